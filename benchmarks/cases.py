@@ -6,11 +6,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import pandas as pd
-import xarray as xr
 
 import wgenlib
-from wgenlib.weather import station_table
 
 
 def best_time(work: Callable[[], object], repeats: int = 3) -> float:
@@ -27,6 +24,14 @@ def generation(method: str, box: str, years: int = 500) -> float:
     """Station-years a second."""
     model = wgenlib.load_box(box).fit(method)
     return years * model.parameters.sizes["station"] / best_time(lambda: model.generate(years))
+
+
+def from_file(path: str, station_years: int = 30_000) -> float:
+    """Station-years a second, from a stored model."""
+    model = wgenlib.load_model(path)
+    stations = model.parameters.sizes["station"]
+    years = station_years // stations
+    return years * stations / best_time(lambda: model.generate(years))
 
 
 def fit(method: str, box: str) -> float:
@@ -58,33 +63,16 @@ def experiment(_box: str) -> float:
         )
 
 
-def larger_network(box: str, path: str, copies: int = 10) -> None:
-    """Write `copies` SYNTHETIC 30-year records of the box, side by side, as one network."""
-    model = wgenlib.load_box(box).fit()
-    parts = [model.generate(30, seed=copy).drop_vars("srad") for copy in range(copies)]
-    places = [
-        station_table(part).rename(lambda name, n=n: f"{name}-{n}").eval(f"lon = lon + {5 * n}")
-        for n, part in enumerate(parts)
-    ]
-    joined = xr.concat(parts, "station")
-    network = wgenlib.make_weather(
-        joined.time, pd.concat(places), source="copies", synthetic=True, **joined.data_vars
-    )
-    wgenlib.write_weather(network, path)
-
-
 def run(name: str, box: str) -> float:
     kind, _, detail = name.partition(":")
     if kind == "peer":
         from benchmarks import peers
 
         return getattr(peers, detail)(box)
-    if kind == "network":
-        larger_network(box, detail)
-        return 0.0
     cases = {
         "generation": lambda: generation(detail, box),
         "single": lambda: generation(detail, "champion", years=5000),
+        "stored": lambda: from_file(detail),
         "fit": lambda: fit(detail, box),
         "normals": lambda: normals(box),
         "maize": lambda: maize(detail, box, *((1000, 31) if detail == "builtin" else (20, 1))),

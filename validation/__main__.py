@@ -15,6 +15,7 @@ TOPICS = [
     "papers",
     "scorecard",
     "generator",
+    "networks",
     "assessment",
 ]
 

@@ -28,7 +28,7 @@ def saved(tmp_path):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda file: file.setncattr("format_version", 3), "newer wgenlib"),
+        (lambda file: file.setncattr("format_version", 4), "newer wgenlib"),
         (lambda file: file.setncattr("kind", "oracle"), "'oracle' model, unknown"),
         (lambda file: file.delncattr("kind"), "not a model or scenario file"),
         (lambda file: file.renameVariable("precip_factor", "x"), "lost precip_factor"),

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from wgenlib import extremes_card, impact_study, load_box, load_model, write_weather
+from wgenlib import extremes_card, impact_study, load_box, load_model, scorecard, write_weather
 
 STORED = Path(__file__).parent / "format-1"
 
@@ -47,6 +47,14 @@ def test_a_format_2_multisite_keeps_its_storms_and_tails(record):
     assert {"generosity_noise", "bend"} <= set(model.parameters)
     card = extremes_card(record, model.generate(300))
     assert card.met[["hottest_day", "wet_persistence", "all_dry"]].all()
+
+
+def test_a_format_3_multisite_still_makes_its_stations_from_their_partners(standin):
+    """It was fitted to the first seven stations' rain, as if they were many, with four partners."""
+    model = load_model(STORED.with_name("format-3") / "multisite-partners.nc")
+    assert model.parameters.sizes["partner"] == 4
+    card = scorecard(standin.weather[["precip"]], model.generate(500))
+    assert card.met[["rain_mean", "rain_correlation", "monthly_rain_sd", "dry_spell"]].all()
 
 
 def test_a_format_1_box_still_opens(record, tmp_path):

@@ -15,9 +15,15 @@ from wgenlib.io.atomic import replacing
 from wgenlib.io.netcdf import open_netcdf
 from wgenlib.model import Model
 
-FORMAT_VERSION = 2
-# A reader of format 1 would ignore these in silence. A file with none of them stays format 1.
-_NEW_IN_FORMAT_2 = {"extreme_rain_factor", "dry_scale_factor", "srad_gain", "generosity"}
+FORMAT_VERSION = 3
+# An older reader would ignore these in silence. A file gets the oldest format that holds it.
+_NEEDS_FORMAT = {
+    "extreme_rain_factor": 2,
+    "dry_scale_factor": 2,
+    "srad_gain": 2,
+    "generosity": 2,
+    "partners": 3,
+}
 _MODEL_PACKAGES = "downscale", "generators", "correction"
 _FILE_ATTRIBUTES = "kind", "format_version", "parameter_names", "wgenlib_version"
 
@@ -29,7 +35,7 @@ def save_model(model: Model, path: str | Path) -> None:
     stored = model.parameters.drop_encoding().copy()
     stored.attrs = {k: int(v) if isinstance(v, bool) else v for k, v in stored.attrs.items()} | {
         "kind": model.kind,
-        "format_version": 2 if _NEW_IN_FORMAT_2 & set(stored.variables) else 1,
+        "format_version": max((_NEEDS_FORMAT.get(str(n), 1) for n in stored.variables), default=1),
         "parameter_names": "\n".join(map(str, stored.variables)),
         "wgenlib_version": __version__,
     }

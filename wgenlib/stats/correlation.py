@@ -2,21 +2,52 @@
 
 import numpy as np
 
+from wgenlib.compiled import compiled
 
-def pairwise_correlation(series: np.ndarray, min_days: int = 10) -> np.ndarray:
+_CONSTANT = 1e-10  # A variance this small is rounding.
+
+
+def pairwise_correlation(
+    series: np.ndarray, min_days: int = 10, other: np.ndarray | None = None
+) -> np.ndarray:
     """Correlations between the columns of `(day, series)`, each over the days that both have.
 
     NaN where a pair shares fewer than `min_days`, or one of them is constant. The result need
-    not be positive definite.
+    not be positive definite. With `other`, its columns are those of `other`.
     """
-    present = np.isfinite(series).astype(float)
-    values = np.nan_to_num(series)
-    shared = present.T @ present
+    x, has_x = np.nan_to_num(series), np.isfinite(series).astype(float)
+    y, has_y = (x, has_x) if other is None else (np.nan_to_num(other), 1.0 * np.isfinite(other))
+    shared = has_x.T @ has_y
     count = np.where(shared >= min_days, shared, np.nan)
-    mean = values.T @ present / count
-    variance = (values**2).T @ present / count - mean**2
-    spread = np.sqrt(np.where(variance > 1e-10, variance, np.nan))
-    return np.clip((values.T @ values / count - mean * mean.T) / (spread * spread.T), -1, 1)
+
+    def moments(values: np.ndarray, present: np.ndarray, count: np.ndarray) -> np.ndarray:
+        mean = values.T @ present / count
+        variance = (values**2).T @ present / count - mean**2
+        return np.array([mean, np.sqrt(np.where(variance > _CONSTANT, variance, np.nan))])
+
+    of_x = moments(x, has_y, count)
+    mean, spread = of_x * (of_x if other is None else moments(y, has_x, count.T)).mT
+    return np.clip((x.T @ y / count - mean) / spread, -1, 1)
+
+
+@compiled
+def chosen_correlation(
+    first: np.ndarray, second: np.ndarray, chosen: np.ndarray, min_days: int
+) -> np.ndarray:
+    """The same between row i of `first` `(series, day)` and rows `chosen[i]` of `second`."""
+    r = np.full(chosen.shape, np.nan)
+    for i, k in np.ndindex(chosen.shape):
+        n = sx = sy = sxx = syy = sxy = 0.0
+        one, other = first[i], second[chosen[i, k]]
+        for t in range(len(one)):
+            both = not np.isnan(one[t] + other[t])
+            x, y = (one[t], other[t]) if both else (0.0, 0.0)
+            n, sx, sy = n + both, sx + x, sy + y
+            sxx, syy, sxy = sxx + x * x, syy + y * y, sxy + x * y
+        vx, vy = sxx / n - (sx / n) ** 2, syy / n - (sy / n) ** 2
+        if n >= min_days and min(vx, vy) > _CONSTANT:
+            r[i, k] = min(max((sxy / n - sx * sy / n**2) / np.sqrt(vx * vy), -1.0), 1.0)
+    return r
 
 
 def paired_correlation(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -54,7 +85,7 @@ def fill_by_block(correlation: np.ndarray, variables: int) -> np.ndarray:
 
     The series must be ordered by variable, and then by station.
     """
-    blocks = correlation.reshape(variables, -1, variables, len(correlation) // variables)
+    blocks = correlation.reshape(variables, -1, variables, correlation.shape[1] // variables)
     typical = np.ma.masked_invalid(blocks).mean(axis=(1, 3), keepdims=True).filled(0)
     return np.where(np.isnan(blocks), typical, blocks).reshape(correlation.shape)
 

@@ -4,6 +4,8 @@ Bending two normal variables weakens their correlation. By Mehler's formula, a h
 r becomes `sum(a[n] * b[n] * r ** n)`, where a and b are the curves' Hermite coefficients.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import special
 
@@ -51,13 +53,22 @@ def solve_polynomial(
     return r
 
 
-def hidden_correlation(seen: np.ndarray, terms: np.ndarray) -> np.ndarray:
+def products_of(values: np.ndarray, columns: np.ndarray | None = None) -> np.ndarray:
+    """Each of the `values` along the last axis times every other, or times its own `columns`."""
+    return values[..., None] * (values[..., None, :] if columns is None else values[..., columns])
+
+
+def hidden_correlation(
+    seen: np.ndarray, terms: np.ndarray, columns: np.ndarray | None = None
+) -> np.ndarray:
     """Invert Mehler's formula for a matrix of correlations; `terms` is `(series, order)`."""
-    products = [np.zeros_like(seen), *(np.outer(order, order) for order in terms.T)]
+    products = [np.zeros_like(seen), *(products_of(order, columns) for order in terms.T)]
     return solve_polynomial(products, seen, start=seen / np.maximum(products[1], 0.01))
 
 
-def threshold_correlation(seen: np.ndarray, share: np.ndarray) -> np.ndarray:
+def threshold_correlation(
+    seen: np.ndarray, share: np.ndarray, columns: np.ndarray | None = None
+) -> np.ndarray:
     """The hidden correlations that give `seen` ones between yes-or-no series, such as wet days.
 
     `share` is each series' chance of yes. A step has too many Hermite terms, so this integrates
@@ -65,8 +76,9 @@ def threshold_correlation(seen: np.ndarray, share: np.ndarray) -> np.ndarray:
     """
     share = np.clip(share, 1e-6, 1 - 1e-6)
     step, spread = special.ndtri(share), np.sqrt(share * (1 - share))
-    squares, products = np.add.outer(step**2, step**2) / 2, np.outer(step, step)
-    left, sign = np.abs(seen) * np.outer(spread, spread), np.sign(seen)
+    other = step if columns is None else step[columns]
+    squares, products = (step[:, None] ** 2 + other**2) / 2, step[:, None] * other
+    left, sign = np.abs(seen) * products_of(spread, columns), np.sign(seen)
     angle, width = np.zeros_like(seen), np.pi / 2 / _ANGLES
     for middle in (np.arange(_ANGLES) + 0.5) * width:
         density = np.exp((sign * products * np.sin(middle) - squares) / np.cos(middle) ** 2)
@@ -98,6 +110,24 @@ def complete_correlation(correlation: np.ndarray, variables: int) -> np.ndarray:
     return positive_definite(matrix)
 
 
+class Process(NamedTuple):
+    """A fitted autoregression, with the covariances that it really has."""
+
+    parameters: dict[str, np.ndarray]
+    same_day: np.ndarray
+    next_day: np.ndarray
+    of_means: np.ndarray  # Of its means over a month.
+
+
+def fit_process(same_day: np.ndarray, next_day: np.ndarray, variables: int, days: int) -> Process:
+    """`z[t] = memory z[t-1] + noise e[t]`, for independent standard normals e."""
+    memory = fit_memory(same_day, next_day, variables)
+    memory, noise, same_day = stationary_process(memory, same_day)
+    parameters = {"memory": memory, "noise": np.linalg.cholesky(noise)}
+    of_means = covariance_of_mean(memory, same_day, days)
+    return Process(parameters, same_day, memory @ same_day, of_means)
+
+
 def fit_memory(same_day: np.ndarray, next_day: np.ndarray, variables: int) -> np.ndarray:
     """A of `z[t] = A z[t-1] + noise`, for series ordered by variable and then by station.
 
@@ -123,7 +153,7 @@ def stationary_covariance(memory: np.ndarray, noise: np.ndarray) -> tuple[np.nda
     covariance, power = noise, memory
     with np.errstate(over="ignore", invalid="ignore"):
         for _ in range(7):  # Each step doubles the days.
-            covariance, power = covariance + power @ covariance @ power.T, power @ power
+            covariance, power = covariance + power @ covariance @ power.mT, power @ power
     return covariance, bool(np.abs(power).max() < 0.01)
 
 

@@ -4,29 +4,33 @@ A curve is its values on the grid `Z`. Feeding it a standard normal gives the di
 """
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from wgenlib.stats.gamma import fit_gamma
 from wgenlib.weather import TRACE_MM, is_wet
 
 Z_LOW, Z_STEP = -5.0, 0.05
 Z = Z_LOW + Z_STEP * np.arange(211)  # Up to 5.5: one day in 140,000 years.
-Z_WEIGHT = stats.norm.pdf(Z) / stats.norm.pdf(Z).sum()  # `curve @ Z_WEIGHT` is the mean.
+Z_WEIGHT = np.exp(-(Z**2) / 2) / np.exp(-(Z**2) / 2).sum()  # `curve @ Z_WEIGHT` is the mean.
 
 WET_MM = 1.0
 _TAIL_SHAPE = 0.08  # Of the generalised Pareto tail of rain: a little heavier than exponential.
 _TAIL_DAYS = 40
-_FLATTENING_FROM, _FLATTENING_SHAPE = (
-    2.0,
-    -0.25,
-)  # Annual extremes of temperature have about this shape.
+_FLATTENING_FROM = 2.0
+_FLATTENING_SHAPE = -0.25  # Annual extremes of temperature have about this shape.
 _STRAIGHT_FROM = 2.8  # Decades cannot show where a tail ends, so from here it flattens no more.
+
+
+def _quantiles(sample: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """The sample's values at these levels of z, made to rise. Quicker than `np.quantile`."""
+    ranks = np.arange(len(sample))
+    return np.interp(special.ndtr(z) * ranks[-1], ranks, np.sort(sample)) + 1e-6 * z
 
 
 def standard_curve(sample: np.ndarray) -> np.ndarray:
     """A sample's shape, with mean 0 and variance 1, carried on straight beyond z = 2.4 each way."""
     knots = np.linspace(-2.4, 2.4, 9)
-    values = np.quantile(sample, special.ndtr(knots)) + 1e-6 * knots
+    values = _quantiles(sample, knots)
     below, above = (values[2] - values[0]) / 1.2, (values[-1] - values[-3]) / 1.2
     curve = np.interp(Z, knots, values)
     curve += below * np.minimum(Z - knots[0], 0) + above * np.maximum(Z - knots[-1], 0)
@@ -37,7 +41,7 @@ def standard_curve(sample: np.ndarray) -> np.ndarray:
 def temperature_curve(sample: np.ndarray) -> np.ndarray:
     """A sample's shape, with mean 0 and variance 1, whose tails flatten beyond z = 2."""
     knots = np.linspace(-_FLATTENING_FROM, _FLATTENING_FROM, 9)
-    values = np.quantile(sample, special.ndtr(knots)) + 1e-6 * knots
+    values = _quantiles(sample, knots)
     curve = np.interp(Z, knots, values)
     for side, start in ((-1, values[0]), (1, values[-1])):
         excess = side * (sample - start)

@@ -22,6 +22,7 @@ from scipy import special
 
 from wgenlib.compiled import compiled
 from wgenlib.generators.multisite.hidden import curve_value
+from wgenlib.generators.multisite.pairs import AllPairs
 from wgenlib.stats import latent
 from wgenlib.stats.harmonics import smooth_months
 from wgenlib.stats.marginals import Z_LOW, Z_WEIGHT, Z
@@ -74,26 +75,22 @@ class RainTables(NamedTuple):
 
 
 @compiled
-def rain_at(tables: RainTables, month: int, station: int, z: float, g: float, e: float) -> float:
-    """One station's rain (mm), from its three hidden values."""
-    above = z - tables.threshold[month, station]
-    if above <= 0:
-        drizzle = curve_value(tables.curves, month, station, z)
-        return drizzle if drizzle >= TRACE_MM / 2 else 0.0
-    depth = curve_value(tables.depth, month, station, Z_LOW + _DEPTH_STRETCH * np.sqrt(above))
-    strength = min(depth + tables.generosity * g, tables.core)
-    return curve_value(tables.amount, month, station, TIE * strength + _NOISE * e)
-
-
-@compiled
 def rain_field(
     tables: RainTables, month: np.ndarray, z: np.ndarray, g: np.ndarray, e: np.ndarray
 ) -> np.ndarray:
-    """`rain_at` for arrays `(time, station)`."""
+    """Rain (mm), from the three hidden fields `(time, station)`."""
+    threshold, curves, depths, amounts, core, generosity = tables
     rain = np.empty(z.shape)
-    for t in range(len(z)):
+    for t, m in enumerate(month):
         for j in range(z.shape[1]):
-            rain[t, j] = rain_at(tables, month[t], j, z[t, j], g[t, j], e[t, j])
+            above = z[t, j] - threshold[m, j]
+            if above <= 0:
+                drizzle = curve_value(curves, m, j, z[t, j])
+                rain[t, j] = drizzle if drizzle >= TRACE_MM / 2 else 0.0
+            else:
+                depth = curve_value(depths, m, j, Z_LOW + _DEPTH_STRETCH * np.sqrt(above))
+                strength = min(depth + generosity * g[t, j], core)
+                rain[t, j] = curve_value(amounts, m, j, TIE * strength + _NOISE * e[t, j])
     return rain
 
 
@@ -129,38 +126,42 @@ def luck_correlation(storm: np.ndarray) -> np.ndarray:
     return storm**PATCHINESS
 
 
-def generosity_correlation(terms: np.ndarray, storm: np.ndarray, seen: np.ndarray) -> np.ndarray:
+def generosity_correlation(
+    terms: np.ndarray, storm: np.ndarray, seen: np.ndarray, pairs: AllPairs
+) -> np.ndarray:
     """g's correlation between stations, in a month.
 
     With z's at `storm`, it gives the output that has these `rain_terms` its `seen` correlation.
     """
     in_g = np.zeros((_G_TERMS, *storm.shape))
     for order in np.moveaxis(terms, 1, 0)[::-1]:  # Mehler's formula in z, by Horner's rule.
-        in_g = in_g * storm + np.einsum("ik,jk->kij", order, order)
-    in_g[0] += _from_luck(terms) * luck_correlation(storm)
+        in_g = in_g * storm + latent.products_of(order.T, pairs.partners)
+    in_g[0] += _from_luck(terms, pairs) * luck_correlation(storm)
     shared = np.clip(latent.solve_polynomial(in_g, seen, start=storm / 2), -0.3, 0.995)
     # It cannot be measured between two stations that are seldom wet together.
-    return latent.complete_correlation(np.where(in_g[1] > 0.002, shared, np.nan), variables=1)
+    return pairs.complete(np.where(in_g[1] > 0.002, shared, np.nan))
 
 
-def storm_correlation(terms: np.ndarray, storm: np.ndarray, seen: np.ndarray) -> np.ndarray:
+def storm_correlation(
+    terms: np.ndarray, storm: np.ndarray, seen: np.ndarray, pairs: AllPairs
+) -> np.ndarray:
     """z's correlation between stations, moved from that of wet days towards that of amounts.
 
     g cannot always make up the whole difference between the two. What is left is split evenly.
     """
-    generosity = generosity_correlation(terms, storm, seen)
+    generosity = generosity_correlation(terms, storm, seen, pairs)
     in_z = np.zeros((terms.shape[1], *storm.shape))
     for order in np.moveaxis(terms, 2, 0)[::-1]:
-        in_z = in_z * generosity + np.einsum("in,jn->nij", order, order)
-    in_z[PATCHINESS] += _from_luck(terms)
+        in_z = in_z * generosity + latent.products_of(order.T, pairs.partners)
+    in_z[PATCHINESS] += _from_luck(terms, pairs)
     for_amounts = latent.solve_polynomial(in_z, seen, start=storm)
     moved = np.where(np.isnan(for_amounts), storm, (storm + for_amounts) / 2)
-    return latent.complete_correlation(moved, variables=1)
+    return pairs.complete(moved)
 
 
-def _from_luck(terms: np.ndarray) -> np.ndarray:
+def _from_luck(terms: np.ndarray, pairs: AllPairs) -> np.ndarray:
     spread = np.sqrt(np.maximum(1 - np.sum(terms**2, axis=(1, 2)), 0))
-    return np.outer(spread, spread)
+    return latent.products_of(spread, pairs.partners)
 
 
 def lag_one_terms(terms: np.ndarray, persistence: np.ndarray) -> np.ndarray:

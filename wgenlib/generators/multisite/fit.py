@@ -18,10 +18,10 @@ import xarray as xr
 from wgenlib.days import MONTH_LENGTHS, Days, lagged
 from wgenlib.generators.multisite import amounts, slow, tails, trials
 from wgenlib.generators.multisite.correlations import hidden_correlations
-from wgenlib.generators.multisite.hidden import factor_of
+from wgenlib.generators.multisite.pairs import AllPairs, pairs_for
 from wgenlib.generators.multisite.quantities import Quantity, fit_quantities
 from wgenlib.stats import latent
-from wgenlib.stats.correlation import paired_correlation, pairwise_correlation
+from wgenlib.stats.correlation import paired_correlation
 from wgenlib.stats.marginals import WET_MM, Z_WEIGHT, Z
 from wgenlib.stats.variability import calendar_means
 from wgenlib.weather import wet_or_dry
@@ -31,7 +31,18 @@ _UNTIED_CORE = -2.5  # Every wet station is in the core, so depth plays no part 
 # Under blocking highs, dry weather persists more than wet, which a Gaussian process cannot show.
 # Where that cuts dry spells short, rain's persistence is set this much higher, as a compromise.
 _DRY_PERSISTENCE = 1.06
-_BY_PAIR = "month", "station", "other_station"
+_AXES = {
+    "memory": ("month", "series", "other_series"),
+    "noise": ("month", "series", "other_series"),
+    "weights": ("month", "station", "quantity", "other_quantity", "partner"),
+    "own_memory": ("month", "station", "quantity", "other_quantity"),
+    "own_noise": ("month", "station", "quantity", "other_quantity"),
+    "fast_share": ("month", "quantity", "station"),
+    "slow_share": ("month", "quantity", "station"),
+    "carry": ("quantity",),
+    "renewal": ("quantity",),
+    "coupling": ("month", "station", "quantity", "other_quantity"),
+}
 
 
 class _Amounts(NamedTuple):
@@ -39,7 +50,7 @@ class _Amounts(NamedTuple):
 
     tables: amounts.RainTables
     terms: np.ndarray  # The Hermite coefficients of rain, in z and in g.
-    correlation: np.ndarray  # g's, between stations.
+    noise: dict[str, tuple]  # What gives g and e their correlations between stations.
     memory: np.ndarray  # g's, from day to day.
     lag_one: np.ndarray  # What g adds to rain's lag-1 correlation.
 
@@ -55,15 +66,16 @@ def fit_multisite(weather: xr.Dataset, without: Collection[str]) -> xr.Dataset:
     wet_share = calendar_means(wet, days)
 
     # 2. z's correlations, between series and with yesterday: from temperatures and wet days.
+    pairs = pairs_for([quantity.series for quantity in quantities.values()])
     unbend = "hidden correlations" not in without
-    same_day, next_day = hidden_correlations(quantities, wet, wet_share, days, unbend)
+    same_day, next_day = hidden_correlations(quantities, wet, wet_share, days, pairs, unbend)
 
     # 3. How amounts hang together. This also adjusts rain's part of `same_day`.
-    storms = _fit_amounts(rain, wet_share, same_day, next_day, days, without)
+    storms = _fit_amounts(rain, wet_share, same_day, next_day, days, pairs, without)
 
     # 4. z's memory from day to day, and its slow variation from month to month.
     is_slow = "slow variation" not in without
-    process = _fit_memory(quantities, storms, same_day, next_day, days, is_slow)
+    process = _fit_memory(quantities, storms, same_day, next_day, days, pairs, is_slow)
 
     # 5. The tails of Tmax and Tmin.
     parameters = _labelled(process, quantities, wet_share, storms)
@@ -76,29 +88,34 @@ def _fit_amounts(
     same_day: np.ndarray,
     next_day: np.ndarray,
     days: Days,
+    pairs: AllPairs,
     without: Collection[str],
 ) -> _Amounts:
-    gauges, unbend = slice(wet_share.shape[1]), "hidden correlations" not in without
-    storm = same_day[:, gauges, gauges]  # A view, which `_move_storms` changes.
-    seen = _by_month(lambda x: pairwise_correlation(x, latent.SHARED_DAYS), days, rain.series**0.5)
+    unbend = "hidden correlations" not in without
+    storm = same_day[:, *pairs.rain]  # A view, which `_move_storms` changes.
+    seen = _by_month(pairs.measure, days, rain.series**0.5)
 
     # In space: the storm's core, and then the correlation of g that gives the root of rain its own.
     core = _UNTIED_CORE if "storm shape" in without else trials.USUAL_CORE
     if unbend:
-        _move_storms(same_day, rain.curves, wet_share, core, seen)
+        _move_storms(same_day, amounts.RainTables.of(rain.curves, wet_share, core), seen, pairs)
     if "storm shape" not in without:
-        core = trials.storm_core(rain, wet_share, storm, seen, days)
-    if unbend and core < trials.USUAL_CORE:  # A small core leaves g less to work with.
-        _move_storms(same_day, rain.curves, wet_share, core, seen)
+        core = trials.storm_core(rain, wet_share, storm, seen, days, pairs)
     tables = amounts.RainTables.of(rain.curves, wet_share, core)
+    if unbend and core < trials.USUAL_CORE:  # A small core leaves g less to work with.
+        _move_storms(same_day, tables, seen, pairs)
     root_terms, terms = (amounts.rain_terms(tables, power) for power in (0.5, 1))
-    correlation = np.array(list(map(amounts.generosity_correlation, root_terms, storm, seen)))
+    generosity = map(amounts.generosity_correlation, root_terms, storm, seen, [pairs] * 12)
+    noise = pairs.labelled(
+        amount_noise=np.array([pairs.factor(amounts.luck_correlation(r)) for r in storm]),
+        generosity_noise=np.array([pairs.factor(r) for r in generosity]),
+    )
 
     # In time: the memory of g that gives rain its lag-1 correlation.
-    lag_terms = amounts.lag_one_terms(terms, np.diagonal(next_day, axis1=1, axis2=2)[:, gauges])
+    lag_terms = amounts.lag_one_terms(terms, next_day[:, *pairs.rain][:, pairs.own(1)])
     seen_lag_one = _by_month(paired_correlation, days, rain.series, lagged(rain.series))
     memory = amounts.generosity_memory(lag_terms, seen_lag_one, wet_share)
-    return _Amounts(tables, terms, correlation, memory, lag_terms[..., 1] * memory[:, None])
+    return _Amounts(tables, terms, noise, memory, lag_terms[..., 1] * memory[:, None])
 
 
 def _fit_memory(
@@ -107,26 +124,22 @@ def _fit_memory(
     same_day: np.ndarray,
     next_day: np.ndarray,
     days: Days,
+    pairs: AllPairs,
     is_slow: bool,
 ) -> xr.Dataset:
     rain, record = quantities["precip"], _variability(quantities, storms, days)
-    gauges = slice(rain.series.shape[1])
-    luck = factor_of(amounts.luck_correlation(same_day[:, gauges, gauges]))
 
     # Slow variation alters the correlations a little, so fit once, and correct by what came out.
-    same_shift, next_shift = _fit_process(same_day, next_day, record, is_slow)[1].swapaxes(0, 1)
-    same_day = np.array(
-        [latent.complete_correlation(r, len(quantities)) for r in same_day - same_shift]
-    )
-    next_day = next_day - next_shift
+    shift = _fit_process(same_day, next_day, record, pairs, is_slow)[1]
+    same_day = np.array([pairs.complete(r) for r in same_day - shift[:, 0]])
+    next_day = next_day - shift[:, 1]
 
     def fitted() -> xr.Dataset:
-        process = _fit_process(same_day, next_day, record, is_slow)[0]
-        return process.assign(amount_noise=(_BY_PAIR, luck))
+        return _fit_process(same_day, next_day, record, pairs, is_slow)[0].assign(storms.noise)
 
     process = fitted()
     if is_slow and trials.dry_spells_are_short(process, rain.series, storms.tables.threshold, days):
-        next_day[:, gauges, gauges] *= _DRY_PERSISTENCE
+        next_day[:, *pairs.rain] *= _DRY_PERSISTENCE
         process = fitted()
     return process
 
@@ -158,20 +171,18 @@ def _labelled(
         wet_share=(("month", "station"), wet_share),
         core=storms.tables.core,
         generosity=amounts.GENEROSITY,
-        generosity_noise=(_BY_PAIR, factor_of(storms.correlation)),
         generosity_memory=("month", storms.memory),
     ).assign_coords(month=np.arange(1, 13), day=np.arange(1, 367), quantity=list(quantities), z=Z)
 
 
 def _move_storms(
-    same_day: np.ndarray, curves: np.ndarray, wet_share: np.ndarray, core: float, seen: np.ndarray
+    same_day: np.ndarray, tables: amounts.RainTables, seen: np.ndarray, pairs: AllPairs
 ) -> None:
     """Apply `amounts.storm_correlation` to each month's rain, in place."""
-    rain = slice(wet_share.shape[1])
-    terms = amounts.rain_terms(amounts.RainTables.of(curves, wet_share, core), power=0.5)
+    terms = amounts.rain_terms(tables, power=0.5)
     for m, month in enumerate(same_day):
-        month[rain, rain] = amounts.storm_correlation(terms[m], month[rain, rain], seen[m])
-        month[:] = latent.complete_correlation(month, len(month) // rain.stop)
+        month[pairs.rain] = amounts.storm_correlation(terms[m], month[pairs.rain], seen[m], pairs)
+        month[:] = pairs.complete(month)
 
 
 def _by_month(statistic: Callable[..., np.ndarray], days: Days, *series: np.ndarray) -> np.ndarray:
@@ -179,41 +190,30 @@ def _by_month(statistic: Callable[..., np.ndarray], days: Days, *series: np.ndar
 
 
 def _fit_process(
-    same_day: np.ndarray, next_day: np.ndarray, record: slow.Variability, is_slow: bool
+    same_day: np.ndarray,
+    next_day: np.ndarray,
+    record: slow.Variability,
+    pairs: AllPairs,
+    is_slow: bool,
 ) -> tuple[xr.Dataset, np.ndarray]:
     """The hidden process's parameters; and by month and lag, how far its correlations are off."""
-    _, count, stations = record.daily_sd.shape
-    months = []
-    for m, length in enumerate(MONTH_LENGTHS.astype(int)):
-        memory = latent.fit_memory(same_day[m], next_day[m], count)
-        memory, noise, correlation = latent.stationary_process(memory, same_day[m])
-        of_means = latent.covariance_of_mean(memory, correlation, length)
-        months.append(
-            (
-                memory.astype(np.float32),
-                factor_of(noise),
-                [correlation, memory @ correlation],
-                of_means,
-            )
-        )
-    memory, noise, daily, of_means = map(np.array, zip(*months, strict=True))
-    lag_one = np.einsum("mii->mi", daily[:, 1]).reshape(12, count, stations)
-    at_station = np.einsum("majbj->mjab", of_means.reshape(12, count, stations, count, stations))
+    months = list(map(pairs.process, same_day, next_day, MONTH_LENGTHS.astype(int)))
+    daily = np.array([[month.same_day, month.next_day] for month in months], float)
+    of_means = np.array([month.of_means for month in months], float)
+    own = pairs.own(record.daily_sd.shape[1])
+    lag_one, at_station = (
+        daily[:, 1, own].reshape(record.daily_sd.shape),
+        pairs.at_station(of_means),
+    )
     if is_slow:
         variation = slow.fit_slow_variation(record, lag_one, at_station)
     else:
         variation = slow.no_slow_variation(lag_one, at_station)
     parameters = {
-        "memory": (("month", "series", "other_series"), memory),
-        "noise": (("month", "series", "other_series"), noise),
-        "fast_share": (("month", "quantity", "station"), variation.fast_share),
-        "slow_share": (("month", "quantity", "station"), variation.slow_share),
-        "carry": ("quantity", variation.carry),
-        "renewal": ("quantity", variation.renewal),
-        "coupling": (("month", "station", "quantity", "other_quantity"), variation.coupling),
-    }
-    shift = slow.correlations_with(variation, daily, of_means) - daily
+        name: np.array([month.parameters[name] for month in months], np.float32)
+        for name in months[0].parameters
+    } | variation._asdict()
+    shift = slow.correlations_with(variation, daily, of_means, pairs) - daily
     # The fit of the memory is cautious, so each series also falls a little short of its own.
-    own = np.arange(count * stations)
-    shift[:, 1, own, own] += (daily[:, 1] - next_day)[:, own, own]
-    return xr.Dataset(parameters), shift
+    shift[:, 1, own] += (daily[:, 1] - next_day)[:, own]
+    return xr.Dataset({name: (_AXES[name], v) for name, v in parameters.items()}), shift

@@ -34,7 +34,7 @@ from wgenlib.weather import (
 
 
 class Multisite(Generator):
-    """Rain, Tmax, Tmin and radiation at one to several hundred stations.
+    """Rain, Tmax, Tmin and radiation at one station, or up to thousands.
 
     Every station needs rain. One without temperatures gets rain alone.
     """

@@ -7,14 +7,12 @@ import xarray as xr
 
 from wgenlib.compiled import compiled
 from wgenlib.days import Days
+from wgenlib.generators.multisite import neighbours
+from wgenlib.stats.latent import stationary_covariance
 from wgenlib.stats.marginals import Z_LOW, Z_STEP
 
 Hidden = tuple[np.ndarray, np.ndarray, np.ndarray]
-
-
-def factor_of(covariance: np.ndarray) -> np.ndarray:
-    """The matrix that gives independent noise this covariance, as the daily loops take it."""
-    return np.linalg.cholesky(covariance).astype(np.float32)
+_Draw = Callable[[np.ndarray], np.ndarray]  # Given each day's month.
 
 
 def hidden_process(p: xr.Dataset, rng: np.random.Generator) -> Callable[[Days], Hidden]:
@@ -22,33 +20,89 @@ def hidden_process(p: xr.Dataset, rng: np.random.Generator) -> Callable[[Days], 
 
     All are standard normal. Call it with consecutive whole months; its state carries over.
     """
-    memory = np.array(p.memory, order="C")
-    noise, amount_noise = (np.array(p[n].values.mT, order="C") for n in ("noise", "amount_noise"))
     names = "fast_share", "slow_share", "carry", "renewal", "coupling"
     slow = [np.array(p[name], order="C") for name in names]
-    yesterday, last_month = np.zeros(p.sizes["series"], np.float32), np.zeros(slow[0].shape[1:])
+    last_month, last_g = np.zeros(slow[0].shape[1:]), np.zeros(p.sizes["station"], np.float32)
     has_g = "generosity" in p
     # With a stream each, a seed gives the same weather however the years are split between calls.
     e_rng, g_rng = rng.spawn(2) if has_g else (rng, rng)
+    draw_z = _from_partners(p, rng) if "partners" in p else _autoregression(p, rng)
+    draw_e = _field(p, "amount_noise", e_rng)
     if has_g:
-        g_noise = np.array(p.generosity_noise.values.mT, order="C")
-        g_memory, last_g = np.array(p.generosity_memory), np.zeros(p.sizes["station"], np.float32)
+        draw_g, g_memory = _field(p, "generosity_noise", g_rng), np.array(p.generosity_memory)
 
     def advance(days: Days) -> Hidden:
-        starts = np.flatnonzero(np.diff(days.month, prepend=-1, append=-1))
-        z = _correlated_noise(rng, starts, days.month, noise)
-        _remember(z, days.month, memory, yesterday)
-        z = z.reshape(len(days), *last_month.shape)
-        _slow_down(z, starts, days.month, last_month, *slow)
-        e = _correlated_noise(e_rng, starts, days.month, amount_noise)
+        z = draw_z(days.month).reshape(len(days), *last_month.shape)
+        _slow_down(z, _starts(days.month), days.month, last_month, *slow)
+        e = draw_e(days.month)
         if not has_g:
             return z, np.zeros_like(e), e
-        g = _correlated_noise(g_rng, starts, days.month, g_noise)
+        g = draw_g(days.month)
         _persist(g, days.month, g_memory, last_g)
         return z, g, e
 
     advance(Days.whole_years(2000, 1))  # Forget the arbitrary starting state.
     return advance
+
+
+def daily_covariance(p: xr.Dataset, month: int) -> np.ndarray:
+    """The covariance matrix of z, before the slow variation."""
+
+    def built_up(memory: str, noise: str) -> np.ndarray:
+        root = p[noise].values[month].astype(float)
+        return stationary_covariance(p[memory].values[month].astype(float), root @ root.mT)[0]
+
+    if "partners" not in p:
+        return built_up("memory", "noise")
+    own = built_up("own_memory", "own_noise")
+    return neighbours.covariance(p, month, built_up("memory", "noise"), own)
+
+
+def _starts(month: np.ndarray) -> np.ndarray:
+    return np.flatnonzero(np.diff(month, prepend=-1, append=-1))
+
+
+def _autoregression(p: xr.Dataset, rng: np.random.Generator) -> _Draw:
+    memory, noise = np.array(p.memory, order="C"), np.array(p.noise.values.mT, order="C")
+    yesterday = np.zeros(p.sizes["series"], np.float32)
+
+    def draw(month: np.ndarray) -> np.ndarray:
+        z = _correlated_noise(rng, _starts(month), month, noise)
+        _remember(z, month, memory, yesterday)
+        return z
+
+    return draw
+
+
+def _from_partners(p: xr.Dataset, rng: np.random.Generator) -> _Draw:
+    """A large network's z. Only its frame follows the autoregression."""
+    draw_frame = _autoregression(p, rng.spawn(1)[0])
+    order, partners, weights = (np.array(p[n], order="C") for n in ("order", "partners", "weights"))
+    memory, noise = (np.moveaxis(p[n].values, 1, -1).copy() for n in ("own_memory", "own_noise"))
+    yesterday = np.zeros(memory.shape[2:], np.float32)
+
+    def draw(month: np.ndarray) -> np.ndarray:
+        z = neighbours.own_parts(rng, month, memory, noise, yesterday)
+        z[..., order[: partners.shape[1]]] = draw_frame(month).reshape(*z.shape[:2], -1)
+        neighbours.spread(z, month, order, partners, weights)
+        return z
+
+    return draw
+
+
+def _field(p: xr.Dataset, name: str, rng: np.random.Generator) -> _Draw:
+    """Noise that is correlated between stations, but not from day to day."""
+    if "partners" not in p:
+        factor = np.array(p[name].values.mT, order="C")
+        return lambda month: _correlated_noise(rng, _starts(month), month, factor)
+    order, partners, weights = (np.array(p[n], order="C") for n in ("order", "partners", name))
+
+    def draw(month: np.ndarray) -> np.ndarray:
+        noise = rng.standard_normal((len(month), 1, len(order)), np.float32)
+        neighbours.spread(noise, month, order, partners, weights[:, :, None, None])
+        return noise[:, 0]
+
+    return draw
 
 
 @compiled

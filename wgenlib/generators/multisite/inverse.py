@@ -23,10 +23,9 @@ from wgenlib.downscale.base import Downscaler, Inverse
 from wgenlib.errors import InputError
 from wgenlib.generators.multisite import Multisite
 from wgenlib.generators.multisite.amounts import RainTables
-from wgenlib.generators.multisite.hidden import hidden_process
+from wgenlib.generators.multisite.hidden import daily_covariance, hidden_process
 from wgenlib.generators.multisite.sliding import match_mean, match_rain
 from wgenlib.screening import screen_weather
-from wgenlib.stats.latent import stationary_covariance
 from wgenlib.stats.variability import calendar_means
 from wgenlib.weather import require_record, station_table
 
@@ -130,8 +129,8 @@ def _main_patterns(p: xr.Dataset, weights: np.ndarray) -> np.ndarray:
     Each is taken with the earlier quantities' means held fixed.
     """
     patterns = np.empty((3, 12, *weights.shape))
-    for m, (memory, noise) in enumerate(zip(p.memory.values, p.noise.values, strict=True)):
-        covariance = stationary_covariance(memory.astype(float), (noise @ noise.T).astype(float))[0]
+    for m in range(12):
+        covariance = daily_covariance(p, m)
         for q in range(3):
             box_mean = (weights * (np.arange(3) == q)[:, None]).ravel()
             with_box = covariance @ box_mean

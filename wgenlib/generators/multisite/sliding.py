@@ -3,7 +3,7 @@
 import numpy as np
 
 from wgenlib.compiled import compiled
-from wgenlib.generators.multisite.amounts import RainTables, rain_at
+from wgenlib.generators.multisite.amounts import RainTables, rain_field
 from wgenlib.generators.multisite.hidden import curve_value
 from wgenlib.weather import TRACE_MM
 
@@ -25,14 +25,18 @@ def match_rain(
 ) -> np.ndarray:
     """Slide each day's `z`, in place, until its rain averages to the box's; returns the rain."""
     rain = np.zeros(e.shape)
+    level, luck = np.empty((2, 1, len(weights)))
     for t, m in enumerate(month):
         # A dry box needs only to be dry enough, so its day never slides up.
         low, high = -_FARTHEST_SLIDE, _FARTHEST_SLIDE if box_rain[t] > 0 else 0.0
         for step in range(_HALVINGS + 1):
             slide, total = (low + high) / 2 if step < _HALVINGS else high, 0.0
             for j in range(len(weights)):
-                level, luck = z[t, 0, j] + slide * pattern[m, 0, j], e[t, j] + _DEEPENING * slide
-                rain[t, j] = rain_at(tables, m, j, level, g[t, j], luck)
+                level[0, j] = z[t, 0, j] + slide * pattern[m, 0, j]
+                luck[0, j] = e[t, j] + _DEEPENING * slide
+            made = rain_field(tables, month[t : t + 1], level, g[t : t + 1], luck)
+            for j in range(len(weights)):
+                rain[t, j] = made[0, j]
                 total += weights[j] * rain[t, j]
             if total < (box_rain[t] if box_rain[t] > 0 else TRACE_MM):
                 low = slide

@@ -12,6 +12,7 @@ With m the daily process's mean over the month, whose share of the variance is `
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +20,11 @@ import pandas as pd
 from scipy import optimize
 
 from wgenlib.days import MONTH_LENGTHS, Days
+from wgenlib.generators.multisite.pairs import AllPairs
 from wgenlib.stats import variability
 from wgenlib.stats.correlation import matrix_power, pairwise_correlation
 from wgenlib.stats.harmonics import smooth_months
+from wgenlib.stats.latent import products_of
 
 _COMPLETE_ENOUGH = 0.75
 _USUAL_CARRY = 0.2  # Assumed, where no station has five years that are complete enough.
@@ -158,27 +161,26 @@ def _slow_share(record: Variability, lag_one: np.ndarray, fast: np.ndarray) -> n
 
 
 def correlations_with(
-    variation: SlowVariation, daily: np.ndarray, of_means: np.ndarray
+    variation: SlowVariation, daily: np.ndarray, of_means: np.ndarray, pairs: AllPairs
 ) -> np.ndarray:
-    """By month, the correlations between series once the slow variation is in.
+    """By month, the correlations of the `pairs` once the slow variation is in.
 
-    `daily` holds the daily process's, `(month, lag, series, series)`, and `of_means` the covariance
-    of its monthly means.
+    `daily` holds the daily process's, by month and lag, and `of_means` the covariance of its
+    monthly means.
     """
     _, count, stations = variation.fast_share.shape
-    carry, renewal = (np.repeat(v, stations) for v in (variation.carry, variation.renewal))
+    paired, own = partial(products_of, columns=pairs.columns(count)), pairs.own(count)
+    carry, renewal = (paired(np.repeat(v, stations)) for v in (variation.carry, variation.renewal))
     result, state = np.empty_like(daily), np.zeros(of_means.shape[1:])
     for m in [*range(6, 12), *range(12)]:  # Half a year first, to forget the start.
         fast, share = variation.fast_share[m].ravel(), variation.slow_share[m].ravel()
-        means = (of_means[m] / np.sqrt(np.outer(fast, fast))).reshape(2 * (count, stations))
+        means = (of_means[m] / np.sqrt(paired(fast))).reshape(count, stations, count, -1)
         coupling = variation.coupling[m]
         news = np.einsum("iak,kilj->ailj", coupling, means)
-        news = np.einsum("ailj,jbl->aibj", news, coupling).reshape(state.shape)
-        state = np.outer(carry, carry) * state + np.outer(renewal, renewal) * news
-        weight, rest = np.sqrt(share / np.diag(state)), np.sqrt((1 - share) / (1 - fast))
-        result[m] = np.outer(weight, weight) * state + np.outer(rest, rest) * (
-            daily[m] - of_means[m]
-        )
+        news = np.einsum("ailj,ijbl->aibj", news, coupling[pairs.partners]).reshape(state.shape)
+        state = carry * state + renewal * news
+        weight, rest = np.sqrt(share / state[own]), np.sqrt((1 - share) / (1 - fast))
+        result[m] = paired(weight) * state + paired(rest) * (daily[m] - of_means[m])
     return result
 
 

@@ -43,27 +43,31 @@ def fit_tails(weather: xr.Dataset, p: xr.Dataset) -> xr.Dataset:
     usual, sd = cycles(p)
     reach = max(_SAMPLE_DAYS / np.isfinite(tmax).sum(axis=0).max() * YEAR_DAYS / 2, 16)
     bend = np.zeros((2, *link.shape, len(Z)), np.float32) + Z.astype(np.float32)
+    curves, scales, links = p.curve.values[:, 1:3], p.scale.values[:, 1:3], p.range_link.values
     for k, recorded in enumerate((tmax, tmin)):
         standard = (recorded - usual[k][days.day]) / sd[k][days.day]
         for m in range(12):
             apart = (days.day - _MIDDLES[m] + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2
             season = standard[np.abs(apart) <= reach]
+            scale = scales[m == _MONTH].mean(axis=0)
             for j in np.flatnonzero(np.isfinite(season).any(axis=0)):
                 real = temperature_curve(season[np.isfinite(season[:, j]), j])
-                bend[k, m, j] = np.interp(_scores_of_sum(p, k, m, int(j)), Z, real)
+                scores = _scores_of_sum(curves[m, :, j], scale[:, j], links[m, j], _SIGN[k])
+                bend[k, m, j] = np.interp(scores, Z, real)
     return p.assign(bend=(("extreme", "month", "station", "z"), bend))
 
 
-def _scores_of_sum(p: xr.Dataset, k: int, m: int, j: int) -> np.ndarray:
-    """The normal score of each value in `Z` of the unbent, standardised Tmax or Tmin."""
-    curve, link = p.curve.values[m, 1:3, j], p.range_link.values[m, j]
-    scale = p.scale.values[m == _MONTH, 1:3, j].mean(axis=0)
+def _scores_of_sum(curve: np.ndarray, scale: np.ndarray, link: float, sign: int) -> np.ndarray:
+    """The normal score of each value in `Z` of the unbent, standardised Tmax or Tmin.
+
+    `curve` and `scale` are a station's in one month: the daily mean's, and then the range's.
+    """
     z, weight = Z[_COARSE], Z_WEIGHT[_COARSE] / Z_WEIGHT[_COARSE].sum()
     # Given the range's hidden value, the mean's is normal, so one sum over the range is enough.
-    half = _SIGN[k] * scale[1] * (curve[1, _COARSE] - 1) / 2
+    half = sign * scale[1] * (curve[1, _COARSE] - 1) / 2
     mean = scale[0] * curve[0]
     mean_sd, half_sd = np.sqrt(mean**2 @ Z_WEIGHT), np.sqrt(half**2 @ weight)
-    sd = np.sqrt(mean_sd**2 + half_sd**2 + 2 * _SIGN[k] * link * mean_sd * half_sd)
+    sd = np.sqrt(mean_sd**2 + half_sd**2 + 2 * sign * link * mean_sd * half_sd)
     needed = np.interp(sd * Z[:, None] - half, mean, Z, left=-8, right=8)
     below = special.ndtr((needed - link * z) / np.sqrt(1 - link**2)) @ weight
     return special.ndtri(np.clip(below, 1e-9, 1 - 1e-9))

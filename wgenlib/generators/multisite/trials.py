@@ -5,7 +5,8 @@ import xarray as xr
 
 from wgenlib.days import MONTH_LENGTHS, Days
 from wgenlib.generators.multisite import amounts
-from wgenlib.generators.multisite.hidden import factor_of, hidden_process
+from wgenlib.generators.multisite.hidden import hidden_process
+from wgenlib.generators.multisite.pairs import AllPairs
 from wgenlib.generators.multisite.quantities import Quantity
 from wgenlib.stats import variability
 from wgenlib.stats.marginals import WET_MM
@@ -17,7 +18,12 @@ _CORES, USUAL_CORE = (1.0, 1.5, 2.0, 3.0), 2.0
 
 
 def storm_core(
-    rain: Quantity, wet_share: np.ndarray, storm: np.ndarray, seen: np.ndarray, days: Days
+    rain: Quantity,
+    wet_share: np.ndarray,
+    storm: np.ndarray,
+    seen: np.ndarray,
+    days: Days,
+    pairs: AllPairs,
 ) -> float:
     """The core that gives the mean annual maximum of the network's average its observed size.
 
@@ -34,11 +40,15 @@ def storm_core(
     reported, usable = np.isfinite(rain.series), np.isfinite(average[:, 0])
     for m, length in enumerate(MONTH_LENGTHS.astype(int)):
         z, white, e = rng.standard_normal((3, _YEARS * length, len(seen[m])), np.float32)
-        z, e = z @ factor_of(storm[m]).T, e @ factor_of(amounts.luck_correlation(storm[m])).T
+        z, e = (
+            pairs.correlated(z, storm[m]),
+            pairs.correlated(e, amounts.luck_correlation(storm[m])),
+        )
         # The trial's average is over the same stations as the record's.
         reporting = np.resize(reported[usable & (days.month == m)], z.shape)
         for tables, own, maxima in zip(trials, terms, wettest, strict=True):
-            g = white @ factor_of(amounts.generosity_correlation(own[m], storm[m], seen[m])).T
+            generosity = amounts.generosity_correlation(own[m], storm[m], seen[m], pairs)
+            g = pairs.correlated(white, generosity)
             made = amounts.rain_field(tables, np.full(len(z), m), z, g, e)
             made = made.mean(axis=1, where=reporting)
             np.maximum(maxima, made.reshape(_YEARS, length).max(axis=1), out=maxima)

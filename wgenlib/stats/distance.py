@@ -17,13 +17,6 @@ def distances_km(lat: ArrayLike, lon: ArrayLike) -> np.ndarray:
     return _haversine(phi[:, None], phi, lam[:, None] - lam)
 
 
-def middle_of(lat: ArrayLike, lon: ArrayLike) -> tuple[float, float]:
-    """The mean position of some points on the globe, also where they straddle the date line."""
-    phi, lam = np.radians(np.asarray(lat, float)), np.radians(np.asarray(lon, float))
-    x, y, z = np.mean([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=1)
-    return float(np.degrees(np.arctan2(z, np.hypot(x, y)))), float(np.degrees(np.arctan2(y, x)))
-
-
 def _haversine(phi: np.ndarray, other_phi: np.ndarray, across: np.ndarray) -> np.ndarray:
     along = np.sin((phi - other_phi) / 2) ** 2
     haversine = along + np.cos(phi) * np.cos(other_phi) * np.sin(across / 2) ** 2

@@ -4,56 +4,16 @@ import argparse
 import os
 import platform
 import re
-import subprocess
-import sys
 import tempfile
-import time
-from collections.abc import Iterator
 from pathlib import Path
 
 import nbformat
-import numpy as np
 import pandas as pd
 
+from benchmarks.measuring import Rows, against, case, network, reports, wgen, within
+from benchmarks.release import release
 from validation.markdown import fill_page, markdown_table
-
-ROOT = Path(__file__).resolve().parents[1]
-THREADS = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"
-ONE_CORE = os.environ | dict.fromkeys(THREADS, "1")
-Rows = Iterator[tuple[str, ...]]
-
-
-def case(name: str, box: str) -> float:
-    """NaN for a peer or an engine that is not installed."""
-    command = [sys.executable, "-m", "benchmarks.cases", name, box]
-    done = subprocess.run(command, cwd=ROOT, env=ONE_CORE, capture_output=True, text=True)
-    if done.returncode and not re.search("ModuleNotFoundError|pip install", done.stderr):
-        sys.exit(done.stderr)
-    return np.nan if done.returncode else float(done.stdout.split()[-1])
-
-
-def wgen(*arguments: object, **environment: str) -> tuple[float, float]:
-    """A whole command's seconds, and the peak memory (MB) of its largest process."""
-    command = [sys.executable, "-m", "wgenlib", *map(str, arguments)]
-    start = time.perf_counter()
-    process = subprocess.Popen(command, env=ONE_CORE | environment, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"Failed: {command}")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-
-
-def against(label: str, ours: float, unit: str, peer: float, times: int) -> tuple[str, ...]:
-    verdict = "peer not installed" if np.isnan(peer) else _verdict(ours >= times * peer)
-    return label, f"{ours:,.0f} {unit} ({ours / peer:.0f}x)", f"{times}x", verdict
-
-
-def within(label: str, value: float, limit: float, unit: str = "s") -> tuple[str, ...]:
-    return label, f"{value:.3g} {unit}", f"{limit:g} {unit}", _verdict(value <= limit)
-
-
-def _verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
+from wgenlib.io.limits import MAX_STATIONS
 
 
 def speed(box: str, _work: Path) -> Rows:
@@ -90,16 +50,14 @@ def speed(box: str, _work: Path) -> Rows:
 
 def report(box: str, work: Path) -> Rows:
     yield "Work", "Measured", "Target", ""
-    cache = {"NUMBA_CACHE_DIR": str(work / "empty cache")}
-    cold, _ = wgen("report", "--box", box, "--out", work / "cold", "--workers", 2, **cache)
+    cold, seconds, memory = reports(box, work)
     yield "Full report, first run, compiling", f"{cold:.0f} s", "", ""
-    seconds, memory = wgen("report", "--box", box, "--out", work / "warm", "--workers", 2, **cache)
     yield within("Full report, two cores", seconds, 300)
     yield within("Its largest process (two run at once)", memory / 1000, 1.5, "GB")
     lessons = {
-        path.name[:2]: nbformat.read(path, as_version=4) for path in work.glob("warm/*/*.ipynb")
+        path.name[:2]: nbformat.read(path, as_version=4) for path in work.glob("report/*/*.ipynb")
     }
-    index = (work / "warm" / "index.html").read_text("utf-8")
+    index = (work / "report" / "index.html").read_text("utf-8")
     slowest = max((int(s), n) for n, s in re.findall(r'(?s)\.html">(\d\d) .*?<td>(\d+) s<', index))
     yield within(f"Slowest lesson ({slowest[1]})", slowest[0], 60)
     # A widget's cell draws its figure once, which is what moving a control does.
@@ -125,37 +83,27 @@ def assessment(box: str, work: Path) -> Rows:
 
 
 def scale(box: str, work: Path) -> Rows:
-    yield "Command", "Stations", "Years", "Seconds", "Peak memory (MB)"
-    case(f"network:{work / 'large.nc'}", box)
-    for method in ("multisite", "wilks1986"):
-        for stations, data, lengths in (
-            ("the box's", box, (1000, 10_000)),
-            ("10x", work / "large.nc", (1000,)),
-        ):
-            cache = {"NUMBA_CACHE_DIR": str(work / f"cache {method}")}
-            fit = "fit", data, "--method", method, "-o", work / "model.nc"
-            generate = "generate", work / "model.nc", "-o", work / "weather.nc", "--years"
-            if data == box:
-                cold = wgen(*fit, **cache)[0] + wgen(*generate, 10, **cache)[0]
-                yield (
-                    f"`{method}`: first fit and generate, compiling",
-                    stations,
-                    "10",
-                    f"{cold:.0f}",
-                    "",
-                )
-            seconds, memory = wgen(*fit, **cache)
-            yield f"`{method}`: fit", stations, "", f"{seconds:.0f}", f"{memory:.0f}"
-            for years in lengths:
-                seconds, memory = wgen(*generate, years, **cache)
-                yield (
-                    f"`{method}`: generate",
-                    stations,
-                    f"{years:,}",
-                    f"{seconds:.0f}",
-                    f"{memory:.0f}",
-                )
-                (work / "weather.nc").unlink()
+    yield "Command", "Stations", "Years", "Seconds", "Peak memory (MB)", "Model file (MB)"
+    model, weather = work / "model.nc", work / "weather.nc"
+    most = network(f"region:{MAX_STATIONS}", box, work)
+    for method, stations, data, lengths in (
+        ("multisite", "the box's", box, (1000, 10_000)),
+        ("wilks1986", "the box's", box, (1000, 10_000)),
+        ("multisite", f"{MAX_STATIONS:,}", most, (100,)),
+    ):
+        cache = {"NUMBA_CACHE_DIR": str(work / f"cache {method}")}
+        fit = "fit", data, "--method", method, "-o", model
+        generate = "generate", model, "-o", weather, "--years"
+        if data == box:
+            cold = wgen(*fit, **cache)[0] + wgen(*generate, 10, **cache)[0]
+            label = f"`{method}`: first fit and generate, compiling"
+            yield label, stations, "10", f"{cold:.0f}", "", ""
+        cost = [f"{value:,.0f}" for value in (*wgen(*fit, **cache), model.stat().st_size / 1e6)]
+        yield f"`{method}`: fit", stations, "", *cost
+        for years in lengths:
+            cost = [f"{value:,.0f}" for value in wgen(*generate, years, **cache)]
+            yield f"`{method}`: generate", stations, f"{years:,}", *cost, ""
+            weather.unlink()
 
 
 def hardware() -> str:
@@ -167,18 +115,24 @@ def hardware() -> str:
 
 
 if __name__ == "__main__":
-    parts = {"speed": speed, "report": report, "assessment": assessment, "scale": scale}
+    parts = {
+        "speed": speed,
+        "report": report,
+        "assessment": assessment,
+        "release": release,
+        "scale": scale,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("box", nargs="?", default="2", help="the manual uses 31 Iowa stations")
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--page", type=Path, help="fill this page, such as docs/performance.md")
     options = parser.parse_args()
     box = str(Path(options.box).resolve()) if Path(options.box).exists() else options.box
-    for name in options.only:
-        with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder:
+        for name in options.only:
             header, *rows = parts[name](box, Path(folder))
-        table = pd.DataFrame(rows, columns=header).set_index(header[0])
-        text = f"{markdown_table(table)}\n\nMeasured on: {hardware()}."
-        print(text, flush=True)
-        if options.page:
-            fill_page(options.page, name, text)
+            table = pd.DataFrame(rows, columns=header).set_index(header[0])
+            text = f"{markdown_table(table)}\n\nMeasured on: {hardware()}."
+            print(text, flush=True)
+            if options.page:
+                fill_page(options.page, name, text)

@@ -4,10 +4,14 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
+import nbformat
 import numpy as np
+from nbclient import NotebookClient
 
 import wgenlib
+from validation.made_up import copies_of, one_region
 
 
 def best_time(work: Callable[[], object], repeats: int = 3) -> float:
@@ -63,16 +67,40 @@ def experiment(_box: str) -> float:
         )
 
 
+def first_figure(box: str) -> float:
+    """Seconds from starting a kernel until lesson 01 has loaded the box and shown its map."""
+    lesson = Path(wgenlib.__file__).parents[1] / "notebooks" / "01_stations_and_boxes.ipynb"
+    notebook = nbformat.read(lesson, as_version=4)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    last = next(n for n, cell in enumerate(cells) if "station_map(" in cell.source)
+    cells[0].source += f"\nbox = {box!r}"
+    notebook.cells = cells[: last + 1]
+    client, start = NotebookClient(notebook), time.perf_counter()
+    with client.setup_kernel():
+        for index, cell in enumerate(notebook.cells):
+            client.execute_cell(cell, index)
+        return time.perf_counter() - start
+
+
+def write_network(box: str, kind: str, size: str, path: str) -> None:
+    made = copies_of(box, int(size)) if kind == "copies" else one_region(int(size))
+    wgenlib.write_weather(made, path)
+
+
 def run(name: str, box: str) -> float:
     kind, _, detail = name.partition(":")
     if kind == "peer":
         from benchmarks import peers
 
         return getattr(peers, detail)(box)
+    if kind == "network":
+        write_network(box, *detail.split(":", 2))
+        return 0.0
     cases = {
         "generation": lambda: generation(detail, box),
         "single": lambda: generation(detail, "champion", years=5000),
         "stored": lambda: from_file(detail),
+        "start": lambda: first_figure(box),
         "fit": lambda: fit(detail, box),
         "normals": lambda: normals(box),
         "maize": lambda: maize(detail, box, *((1000, 31) if detail == "builtin" else (20, 1))),

@@ -14,7 +14,8 @@ def release(box: str, work: Path) -> Rows:
     yield "Work", "Now", "Against", "Ratio", "Target", "Aim", ""
     old = work / RELEASE
     subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, old], check=True)
-    subprocess.run(["git", "-C", old, "checkout", "--quiet", RELEASE], check=True)
+    product = "wgenlib", "data", "notebooks"  # Without its own benchmarks.
+    subprocess.run(["git", "-C", old, "checkout", "--quiet", RELEASE, *product], check=True)
 
     for label, data in (("Box 1", "1"), ("the box", box)):
         # In turn, so that both meet the same load. The median passes over the run that compiles.

@@ -29,6 +29,10 @@ def release(box: str, work: Path) -> Rows:
     yield _row("The whole report", now[1], then[1], 1, 1 / 2)
     yield _row("The same on a first run, compiling", now[0], then[0], 1, 1 / 2)
 
+    for label, name in (("the box", "generation"), ("one site", "single")):
+        costs = [1e6 / case(f"{name}:multisite", box, checkout) for checkout in (ROOT, old)]
+        yield _row(f"Generating a million station-years at {label}", *costs, 1.5)
+
     def fit(data: Path | str, name: str, checkout: Path = ROOT) -> tuple[float, float]:
         return wgen("fit", data, "-o", work / name, checkout=checkout)
 
@@ -38,7 +42,7 @@ def release(box: str, work: Path) -> Rows:
     now, then = fit(tenfold, "tenfold.nc"), fit(tenfold, "old.nc", old)
     yield _row("Fitting `multisite` to ten times the stations", now[0], then[0], 1 / 4, 1 / 10)
     large, small = (1e6 / case(f"stored:{work / name}", box) for name in ("tenfold.nc", "small.nc"))
-    label = "Generating a million station-years there, against the box's own stations now"
+    label = "A million station-years there, against the box's own stations now"
     yield _row(label, large, small, 2, 1.3)
 
     seconds, memory = fit(network("region:1000", box, work), "thousand.nc")

@@ -20,12 +20,14 @@ def missed(observed, synthetic):
 
 @pytest.fixture(scope="module")
 def region():
-    return one_region(pairs.MOST_FOR_ALL_PAIRS + 1, seed=3)
+    return one_region(60, seed=3)
 
 
 @pytest.fixture(scope="module")
 def model(region):
-    return Multisite.fit(region)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pairs, "MOST_FOR_ALL_PAIRS", 0)
+        return Multisite.fit(region)
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +45,12 @@ def test_a_large_network_with_gaps_meets_the_scorecard(region, model, made):
     assert model.parameters.sizes["partner"] == neighbours.PARTNERS
     assert missed(region, made) == {}
     assert (made.tmax.notnull().any("time") == region.tmax.notnull().any("time")).all()
+
+
+def test_the_size_of_the_network_chooses_its_pairs():
+    rain = np.random.default_rng(0).exponential(size=(400, 151))
+    assert pairs.pairs_for([rain]).partners.shape == (151, neighbours.PARTNERS)
+    assert pairs.pairs_for([rain[:, 1:]]).partners.shape == (150, 150)
 
 
 def test_its_storms_still_travel_east(region, made):

@@ -10,8 +10,8 @@ from wgenlib.generators.multisite import neighbours
 from wgenlib.stats import latent
 from wgenlib.stats.correlation import chosen_correlation, fill_by_block, pairwise_correlation
 
-# Up to here, whole matrices fit in seconds. Their cost grows with the cube of the stations.
-MOST_FOR_ALL_PAIRS = 100
+# Up to here, whole matrices cost little more than near pairs do; but they grow with the cube.
+MOST_FOR_ALL_PAIRS = 150
 
 
 class AllPairs:

@@ -1,6 +1,6 @@
 """A box: the station records of one region, and what a study of it needs besides."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,8 +16,24 @@ from wgenlib.generators import Generator, generator_class
 from wgenlib.generators.baseline import at_climate_of
 from wgenlib.io.bundled import published_table
 from wgenlib.scenario import Scenario, baseline_notes
-from wgenlib.scenarios.from_runs import scenario_from_runs
 from wgenlib.weather import GRIDDED, notes_of, period_of, station_table, with_notes
+
+
+class _Run:
+    """A field that may be given a function in place of its run, to be called on first use."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __set__(self, box: object, run: xr.Dataset | Callable[[], xr.Dataset] | None) -> None:
+        vars(box)[self.name] = run
+
+    def __get__(self, box: object, owner: type) -> xr.Dataset | None:
+        if box is None:
+            return None  # The field's default.
+        if callable(run := vars(box)[self.name]):
+            run = vars(box)[self.name] = run()
+        return run
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,8 +51,8 @@ class Box:
     weather: xr.Dataset
     bounds: Bounds
     height: float
-    control: xr.Dataset | None = None
-    future: xr.Dataset | None = None
+    control: _Run = _Run()
+    future: _Run = _Run()
     drifting: bool = False
     thesis_box: int | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -93,6 +109,8 @@ class Box:
         if self.control is None or self.future is None:
             source = "an assumed uniform +3 degC with unchanged rain (no model output was given)"
             return Scenario.from_changes(tmax_change=3, tmin_change=3, source=source)
+        from wgenlib.scenarios.from_runs import scenario_from_runs  # Slow to import.
+
         # The stand-in runs were made free of sampling noise, and say nothing of heavy rain.
         standin = bool(self.control.attrs.get("undated"))
         options = {"detrend": self.drifting, "shrink": not standin} | options

@@ -3,6 +3,7 @@
 import glob
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,6 @@ from wgenlib.io.runs import read_model_run, read_model_runs
 from wgenlib.screening import screen_weather
 from wgenlib.stats.distance import distance_km
 from wgenlib.synthetic.standin import standin_weather
-from wgenlib.synthetic.standin_runs import standin_runs
 from wgenlib.weather import station_table, with_notes
 
 _BUILT_IN = "1", "2", "3", "champion", "suffolk"
@@ -69,8 +69,8 @@ class BoxSource:
         others = [toml, *(settings.files("observers", "file") or [])]
         for run in ("control", "future"):
             others += find_files(names) if (names := settings.files("model_output", run)) else []
-        partial = bool(reading.station or reading.years)
-        return cls("", replace(record, files=record.files + others), settings, partial)
+        in_part = bool(reading.station or reading.years)
+        return cls("", replace(record, files=record.files + others), settings, in_part)
 
     def box(self) -> Box:
         """The box without model runs: its records screened, and morning observers corrected."""
@@ -146,9 +146,15 @@ def load_box(
         old, new = sites.suffolk_runs()
         return replace(loaded, control=old, future=new)
     if loaded.thesis_box:
-        old, new = standin_runs(loaded.thesis_box)
+        old, new = (partial(_standin_run, loaded.thesis_box, doubled) for doubled in (False, True))
         return replace(loaded, control=old, future=new, drifting=True)
     return loaded
+
+
+def _standin_run(box: int, doubled: bool) -> xr.Dataset:
+    from wgenlib.synthetic.standin_runs import standin_run  # Starts numba, which takes a second.
+
+    return standin_run(box, doubled)
 
 
 def _built_in(key: str, options: ReadOptions) -> Record:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 import xarray as xr
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from wgenlib.days import Days
 from wgenlib.errors import InputError
@@ -62,7 +62,8 @@ def nearest_station(
         indexing="ij",
     )
     squeeze = np.cos(np.radians(bounds.centre[0]))
-    tree = KDTree(np.column_stack([stations["lat"], bounds.unwrapped(stations["lon"]) * squeeze]))
+    places = np.column_stack([stations["lat"], bounds.unwrapped(stations["lon"]) * squeeze])
+    tree = scipy.spatial.KDTree(places)
     return lat, lon, tree.query(np.stack([lat, lon * squeeze], axis=-1))[1]
 
 

@@ -4,17 +4,15 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-import cartopy.crs as ccrs
 import numpy as np
 import pandas as pd
+import scipy
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
-from scipy.interpolate import RBFInterpolator
-from scipy.spatial import KDTree
 
 from wgenlib.downscale.average import Bounds, nearest_station
 from wgenlib.plots.style import BLACK, WIDTH, panels
@@ -47,6 +45,8 @@ def map_panels(
     bounds: Bounds, rows: int = 1, columns: int = 1, height: float | None = None
 ) -> tuple[Figure, Any]:
     """A figure of cartopy axes over `bounds`, with borders. Plot on them in degrees."""
+    import cartopy.crs as ccrs  # Slow to import.
+
     spans = bounds.north - bounds.south, bounds.east - bounds.west
     # A long, thin network is widened, so that its map is not a ribbon.
     up, out = (max(0.04 * max(spans), (0.45 * max(spans) - span) / 2) for span in spans)
@@ -115,7 +115,7 @@ def _apart(points: np.ndarray, step: float = 0.027) -> np.ndarray:
     ring = step * np.column_stack([np.cos(angles), np.sin(angles)])
     offsets, taken = np.vstack([ring, 2 * ring, 3 * ring]), list(points)
     for point in points:
-        room = KDTree(taken).query(point + offsets)[0]
+        room = scipy.spatial.KDTree(taken).query(point + offsets)[0]
         taken.append(point + offsets[np.argmax(np.minimum(room, 0.99 * step))])
     return np.array(taken[len(points) :])
 
@@ -136,12 +136,13 @@ def interpolate_stations(
     known = known.groupby(["lon", "lat"], as_index=False)["value"].mean()
     squeeze = np.array([np.cos(np.radians(known["lat"].mean())), 1.0])
     points = known[["lon", "lat"]].to_numpy() * squeeze
-    tree = KDTree(points)
+    tree = scipy.spatial.KDTree(points)
     reach = min(1.5 * np.median(tree.query(points, k=2)[0][:, 1]), _MAX_REACH_DEGREES)
     edges = zip(points.min(axis=0) - reach, points.max(axis=0) + reach, strict=True)
     grid = np.stack(np.meshgrid(*(np.linspace(*edge, 110) for edge in edges)), axis=-1)
     # The linear kernel passes through the stations without overshooting between them.
-    field = RBFInterpolator(points, known["value"], kernel="linear")(grid.reshape(-1, 2))
+    surface = scipy.interpolate.RBFInterpolator(points, known["value"], kernel="linear")
+    field = surface(grid.reshape(-1, 2))
     masked = np.ma.masked_where(tree.query(grid)[0] > reach, field.reshape(grid.shape[:2]))
     return grid[..., 0] / squeeze[0], grid[..., 1], masked
 

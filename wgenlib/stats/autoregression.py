@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal, stats
+import scipy
 
 from wgenlib.days import lagged
 
@@ -66,10 +66,12 @@ def sequential_f_tests(windows: np.ndarray) -> np.ndarray:
     fits = [fit_autoregression(windows[:, : order + 1]) for order in range(lags)]
     noise = np.array([np.linalg.det(fit.covariance) for fit in fits])
     freedom = count - 2 * np.arange(1, lags) - 1
-    return stats.f.sf((np.sqrt(noise[:-1] / noise[1:]) - 1) * freedom / 2, 4, 2 * freedom)
+    return scipy.stats.f.sf((np.sqrt(noise[:-1] / noise[1:]) - 1) * freedom / 2, 4, 2 * freedom)
 
 
 def red_noise(rng: np.random.Generator, persistence: float, shape: tuple[int, ...]) -> np.ndarray:
     """AR(1) series of unit variance along the first axis, with lag-1 correlation `persistence`."""
-    gain = np.sqrt(1 - persistence**2)
-    return signal.lfilter([gain], [1, -persistence], rng.standard_normal(shape), axis=0)
+    noise = np.sqrt(1 - persistence**2) * rng.standard_normal(shape)
+    for t in range(1, len(noise)):
+        noise[t] += persistence * noise[t - 1]
+    return noise

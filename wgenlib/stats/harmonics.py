@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from wgenlib.days import Days
 
@@ -54,7 +54,7 @@ def fit_annual_cycle(
     noise = max(np.sum((values - (basis @ full)[day]) ** 2) / freedom, 1e-12)
     pairs = [slice(2 * m + 1, 2 * m + 3) for m in range(harmonics)]
     gain = np.array([full[p] @ np.linalg.pinv(inverse[p, p]) @ full[p] for p in pairs])
-    p_value = stats.f.sf(gain / 2 / noise, 2, freedom)
+    p_value = scipy.special.fdtrc(2, freedom, np.maximum(gain, 0) / 2 / noise)  # The F-test.
 
     kept = p_value < level / harmonics
     kept[0] = True

@@ -1,8 +1,8 @@
 """T0, the time between effectively independent samples: Wilks (1986), Appendix A."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import signal, stats
 
 MAX_LAG = 30
 MAX_ORDER = 5
@@ -82,11 +82,11 @@ def t0_difference_p_value(
 ) -> np.ndarray:
     """Two-sided test that two independent estimates share one T0. Meant for n near 1,000."""
     spread = np.sqrt(t0_variance(first, first_n) + t0_variance(second, second_n))
-    return 2 * stats.norm.sf(np.abs(np.subtract(first, second)) / spread)
+    return 2 * scipy.stats.norm.sf(np.abs(np.subtract(first, second)) / spread)
 
 
 def simulate_autoregression(phi: ArrayLike, n: int, count: int, seed: int = 0) -> np.ndarray:
     """`count` independent series of `n` values from (A.1), after a start-up that is discarded."""
     start_up = 100
     noise = np.random.default_rng(seed).standard_normal((count, n + start_up))
-    return signal.lfilter([1.0], np.append(1.0, -np.asarray(phi, float)), noise)[:, start_up:]
+    return scipy.signal.lfilter([1.0], np.append(1.0, -np.asarray(phi, float)), noise)[:, start_up:]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+import scipy
 
 
 class Trend(NamedTuple):
@@ -19,12 +19,12 @@ def linear_trend(years: np.ndarray, values: np.ndarray) -> Trend:
     known = np.isfinite(values)
     if known.sum() < 5 or np.ptp(values[known]) == 0:
         return Trend(0.0, np.inf, 1.0)
-    line = stats.linregress(years[known], values[known])
+    line = scipy.stats.linregress(years[known], values[known])
     rest = values - line.intercept - line.slope * years
     memory = np.clip(np.nansum(rest[1:] * rest[:-1]) / (np.nansum(rest**2) + 1e-300), 0, 0.7)
     freedom = max(known.sum() * (1 - memory) / (1 + memory) - 2, 1)
     error = line.stderr * np.sqrt((known.sum() - 2) / freedom) + 1e-300
-    return Trend(line.slope, error, 2 * stats.t.sf(abs(line.slope) / error, freedom))
+    return Trend(line.slope, error, 2 * scipy.stats.t.sf(abs(line.slope) / error, freedom))
 
 
 def local_line(

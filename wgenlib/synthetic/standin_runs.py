@@ -6,7 +6,7 @@
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import special, stats
+from scipy import special
 
 from wgenlib.builtin.thesis import THESIS_BOXES, published_autoregression
 from wgenlib.days import Days, lagged
@@ -53,18 +53,19 @@ def run_generator(table: pd.DataFrame, box: int, doubled: bool) -> BoxGenerator:
 
 def standin_runs(box: int) -> tuple[xr.Dataset, xr.Dataset]:
     """Twelve years each of a control run and of a drifting doubled-CO2 run."""
-    table = published_table("standins/runs").query("box == @box")
-    runs = []
-    for doubled, name in enumerate(["control", "doubled-CO2"]):
-        generator = run_generator(table, box, bool(doubled))
-        run = remove_drift(generator.generate(_YEARS, seed=10 * box + doubled))
-        _match_parameters(run, generator)
-        if doubled:
-            for variable in TEMPERATURES:
-                run[variable].values[:, 0] += np.linspace(-_DRIFT_DEGC, 0, run.sizes["time"])
-        source = f"the synthetic stand-in {name} run for Box {box}"
-        runs.append(run.assign_attrs(source=source, notes="", undated=1))
-    return runs[0], runs[1]
+    return standin_run(box, False), standin_run(box, True)
+
+
+def standin_run(box: int, doubled: bool) -> xr.Dataset:
+    """One of `standin_runs`."""
+    generator = run_generator(published_table("standins/runs").query("box == @box"), box, doubled)
+    run = remove_drift(generator.generate(_YEARS, seed=10 * box + doubled))
+    _match_parameters(run, generator)
+    if doubled:
+        for variable in TEMPERATURES:
+            run[variable].values[:, 0] += np.linspace(-_DRIFT_DEGC, 0, run.sizes["time"])
+    source = f"the synthetic stand-in {'doubled-CO2' if doubled else 'control'} run for Box {box}"
+    return run.assign_attrs(source=source, notes="", undated=1)
 
 
 def _match_parameters(run: xr.Dataset, generator: BoxGenerator) -> None:
@@ -77,7 +78,7 @@ def _match_parameters(run: xr.Dataset, generator: BoxGenerator) -> None:
     for month, state in np.ndindex(12, 2):
         use = (days.month == month) & (rain > 0) & (after_wet == state)
         shape, scale = p.gamma_shape.values[month, state], p.gamma_scale.values[month, state]
-        level = (stats.rankdata(rain[use], "ordinal") - 0.5) / use.sum()
+        level = (rain[use].argsort(kind="stable").argsort() + 0.5) / use.sum()
         rain[use] = np.maximum(scale * special.gammaincinv(shape, level), TRACE_MM)
     totals = np.bincount(days.month, rain) / _YEARS
     rain *= (generator.rain_climate()["total_mm"].to_numpy() / totals)[days.month]

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pandas as pd
+import scipy
 import xarray as xr
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from wgenlib.days import Days
 from wgenlib.stats.spells import spell_lengths
@@ -19,7 +19,7 @@ def total_squared_error(sample: ArrayLike, observed: ArrayLike) -> float:
     first, second = (np.asarray(x, float)[np.isfinite(x)] for x in (sample, observed))
     if min(first.size, second.size) == 0:
         return np.nan
-    return float(stats.energy_distance(first, second) ** 2 / 2)
+    return float(scipy.stats.energy_distance(first, second) ** 2 / 2)
 
 
 def peirce_skill_score(forecast: ArrayLike, observed: ArrayLike) -> float:

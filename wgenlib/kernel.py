@@ -1,15 +1,17 @@
 """The Jupyter kernel in which lessons are run without a browser."""
 
-from typing import Any, ClassVar
+import gc
+import os
+from typing import Any
 
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
+from wgenlib.stats.remember import switch_on
+
 
 class OwnPythonKernel(AsyncKernelManager):
     """Starts the Python that is running now, whatever other kernels the user has installed."""
-
-    environment: ClassVar[dict[str, str] | None] = None  # None passes on this process's.
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -17,6 +19,17 @@ class OwnPythonKernel(AsyncKernelManager):
         if self.has_trait("transport_encryption"):
             self.transport_encryption = "auto"
 
-    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-        own = {} if self.environment is None else {"env": self.environment}
-        await super().start_kernel(**options | own)
+
+def clear(table_folder: str, remember: bool) -> None:
+    """Inside a kernel: forget the last lesson, and say where the next one's tables go."""
+    import matplotlib.pyplot as plt  # These are slow to import, and only the kernel needs them.
+    from IPython import get_ipython
+    from ipywidgets import Widget
+
+    plt.close("all")
+    Widget.close_all()
+    get_ipython().reset()
+    gc.collect()
+    os.environ["WGEN_TABLE_FOLDER"] = table_folder
+    if remember:
+        switch_on()

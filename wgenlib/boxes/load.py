@@ -146,8 +146,10 @@ def load_box(
         old, new = sites.suffolk_runs()
         return replace(loaded, control=old, future=new)
     if loaded.thesis_box:
-        old, new = (partial(_standin_run, loaded.thesis_box, doubled) for doubled in (False, True))
-        return replace(loaded, control=old, future=new, drifting=True)
+        make = partial(_standin_run, loaded.thesis_box)
+        return replace(
+            loaded, control=partial(make, False), future=partial(make, True), drifting=True
+        )
     return loaded
 
 

@@ -17,6 +17,7 @@ from wgenlib.downscale.regression import (
 from wgenlib.downscale.stochastic import downscale_days, plan_months
 from wgenlib.errors import InputError
 from wgenlib.screening import screen_weather
+from wgenlib.stats.remember import remembered
 from wgenlib.weather import (
     TRACE_MM,
     fittable_stations,
@@ -37,6 +38,7 @@ class ClimateInverse(Inverse):
     kind = "wilks1986-inverse"
 
     @classmethod
+    @remembered
     def fit(
         cls, weather: xr.Dataset, bounds: Bounds | None = None, height: float | None = None
     ) -> Self:

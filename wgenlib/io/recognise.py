@@ -23,6 +23,7 @@ from wgenlib.io.formats.stations import StationList
 from wgenlib.io.netcdf import is_netcdf
 from wgenlib.io.options import ReadOptions, remedy
 from wgenlib.io.reading import Reading
+from wgenlib.stats.remember import remembered
 
 # The first pattern found in a file's first lines wins. Anything else is tried as a table.
 _TEXT_FORMATS: dict[str, Callable[[str, str, str, ReadOptions], Reading]] = {
@@ -65,6 +66,7 @@ def read_file(
     return [found]
 
 
+@remembered
 def _table(name: str, text: str, station: str, options: ReadOptions) -> Reading | StationList:
     # Only a list's own header counts here: a banner above daily rows may name a position too.
     dated = cells.find_header(cells.head_lines(text), lambda found: "date" in found, options.named)

@@ -1,6 +1,7 @@
 """`assess`: from a box to its assessment and, if asked, to a brief that can be sent."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -70,8 +71,11 @@ def assess(
         result = run_assessment(plan, pool, width, folder, progress)
     if out is not None and folder is not None:
         from wgenlib.report.brief import write_brief
+        from wgenlib.report.execute import Runner
 
-        write_brief(result, Path(out), folder, box=box, control=control, future=future, **settings)
+        given = {"box": box, "control": control, "future": future} | settings
+        with closing(Runner()) as runner:
+            write_brief(result, Path(out), folder, runner, **given)
     return result
 
 

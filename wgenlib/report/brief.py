@@ -1,9 +1,7 @@
 """An assessment's files: its notebook is run, and the brief is that notebook without its code."""
 
-import asyncio
 import tempfile
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,7 +17,7 @@ from wgenlib.io.bundled import bundled_folder
 from wgenlib.io.files import as_list
 from wgenlib.io.tables import write_table
 from wgenlib.lessons import LessonFile, has_tag
-from wgenlib.report.execute import Outcome, run_lesson
+from wgenlib.report.execute import Runner
 from wgenlib.report.pages import TEMPLATES, made_with
 from wgenlib.report.render import headlines_html, markdown_html, output_html
 
@@ -37,7 +35,7 @@ class Brief:
     rows: list[dict[str, str]]
 
 
-def write_brief(result: Assessment, out: Path, pieces: Path, **given: Any) -> None:
+def write_brief(result: Assessment, out: Path, pieces: Path, runner: Runner, **given: Any) -> None:
     """`given` are the arguments that made `result`; the notebook finds the work in `pieces`."""
     levels = [future.warming for future in result.plan.futures if future.warming]
     parameters = _as_parameters(given) | {
@@ -48,9 +46,7 @@ def write_brief(result: Assessment, out: Path, pieces: Path, **given: Any) -> No
     with tempfile.TemporaryDirectory(dir=out, prefix=".wgen-") as temporary:
         draft = Path(temporary).resolve()
         master = LessonFile.read(bundled_folder("notebooks") / NOTEBOOK)
-        # In the main thread, the notebook's runner would take over the signals for good.
-        with ThreadPoolExecutor(1) as aside:
-            outcome = aside.submit(_run_in_thread, master, parameters, draft).result()
+        outcome = runner.run(master, parameters, draft)
         if outcome.status != "done":
             raise InputError(f"The assessment's notebook failed. {outcome.reason}")
         cells = nbformat.read(draft / NOTEBOOK, as_version=4).cells
@@ -90,12 +86,6 @@ def compared(briefs: list[Brief]) -> dict[str, Any]:
 def comparison_page(briefs: list[Brief]) -> str:
     """Several boxes' summaries, and a table of them all."""
     return TEMPLATES.get_template("assessments.html").render(compared(briefs))
-
-
-def _run_in_thread(master: LessonFile, parameters: dict[str, Any], folder: Path) -> Outcome:
-    with asyncio.Runner() as runner:  # The notebook's runner would leave a loop of its own open.
-        runner.get_loop()
-        return run_lesson(master, parameters, folder)
 
 
 def _as_parameters(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,10 +1,10 @@
 """A whole report: plan it, run the lessons side by side, and move it into place."""
 
-import multiprocessing
-import os
 import tempfile
+from collections import deque
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +14,8 @@ from wgenlib.errors import InputError
 from wgenlib.experiments.pool import cores
 from wgenlib.lessons import LessonFile, course
 from wgenlib.report.assess import assess
-from wgenlib.report.brief import Brief, brief_of, compared
-from wgenlib.report.execute import Outcome, run_lesson
+from wgenlib.report.brief import Brief, brief_of, compared, write_brief
+from wgenlib.report.execute import Outcome, Runner
 from wgenlib.report.pages import check_destination, write_index, write_lesson_pages
 from wgenlib.report.plan import Region, check_parameters, plan_regions
 
@@ -37,8 +37,7 @@ def build_report(
     """Write `out/index.html` and its pages. Returns the outcomes, by each box's folder name.
 
     `only` names lessons by number, and `assessment`; without it, all of them run. A lesson that
-    fails is recorded, and does not raise. Lessons run in new processes, so a script must call
-    this under `if __name__ == "__main__":`.
+    fails is recorded, and does not raise.
     """
     out = Path(out)
     named = None if only is None else [part.strip() for part in only.split(",")]
@@ -55,10 +54,20 @@ def build_report(
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=out, prefix=".wgen-") as temporary:
         draft = Path(temporary)
-        assessed = named is None or _ASSESSMENT in named
-        options = files | {"seed": seed, "workers": workers}
-        briefs, refused = _assess_all(regions if assessed else [], draft, out, options)
-        results = _run_all(regions, lessons, settings | files, draft, workers)
+        assessed = regions if named is None or _ASSESSMENT in named else []
+        with ExitStack() as stack:
+            course_run = _Lessons(regions, lessons, settings | files, draft)
+            count = workers or min(cores(), _MOST_WORKERS)
+            threads = stack.enter_context(ThreadPoolExecutor(count))
+            runners = [stack.enter_context(closing(Runner())) for _ in range(count)]
+            stack.callback(course_run.stop)
+            # Much of an assessment keeps only one core busy, so lessons start beside it.
+            jobs = [threads.submit(course_run.work, runner) for runner in runners[1:]]
+            given = files | {"seed": seed}
+            briefs, refused = _assess_all(assessed, draft, out, given, workers, runners[0])
+            for job in [threads.submit(course_run.work, runners[0]), *jobs]:
+                job.result()
+        results = [(r, [course_run.outcomes[r.slug, x.number] for x in lessons]) for r in regions]
         for region, outcomes in results:
             write_lesson_pages(draft / region.slug, region, outcomes)
         write_index(draft, results, settings, compared(briefs) | {"refused": refused})
@@ -67,7 +76,12 @@ def build_report(
 
 
 def _assess_all(
-    regions: list[Region], draft: Path, out: Path, options: dict[str, Any]
+    regions: list[Region],
+    draft: Path,
+    out: Path,
+    given: dict[str, Any],
+    workers: int | None,
+    runner: Runner,
 ) -> tuple[list[Brief], list[tuple[Region, str]]]:
     """A box that cannot be assessed still gets its lessons; the reason is returned."""
     briefs, refused = [], []
@@ -75,50 +89,47 @@ def _assess_all(
         folder = f"{region.slug}/{_ASSESSMENT}"
         pieces = out / folder / "pieces"  # Outside the draft, to outlast an interruption.
         try:
-            result = assess(
-                region.argument, out=draft / folder, pieces=pieces, progress=True, **options
-            )
+            result = assess(region.argument, pieces=pieces, workers=workers, progress=True, **given)
+            write_brief(result, draft / folder, pieces, runner, box=region.argument, **given)
             briefs.append(brief_of(result, draft, region.slug, folder))
         except InputError as error:
             refused.append((region, str(error)))
     return briefs, refused
 
 
-def _run_all(
-    regions: list[Region],
-    lessons: list[LessonFile],
-    parameters: dict[str, Any],
-    draft: Path,
-    workers: int | None,
-) -> list[tuple[Region, list[Outcome]]]:
-    workers = workers or min(cores(), _MOST_WORKERS)
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _quieten)
-    jobs = {}
-    try:
+class _Lessons:
+    """Every lesson on every box, in a queue that several runners share."""
+
+    def __init__(
+        self, regions: list[Region], lessons: list[LessonFile], given: dict[str, Any], draft: Path
+    ) -> None:
         for region in regions:
-            (draft / region.slug).mkdir(exist_ok=True)
-        for lesson in reversed(lessons):  # The later ones are longer, so they start first.
-            for region in regions:
-                given = {"box": region.argument, **parameters}
-                job = pool.submit(run_lesson, lesson, given, (draft / region.slug).resolve())
-                jobs[region.slug, lesson.number] = job
-        with tqdm(total=len(jobs), unit="lesson", desc="Running lessons") as progress:
-            for job in as_completed(jobs.values()):
-                progress.set_postfix_str(job.result().lesson.title, refresh=False)
-                progress.update()
-    except KeyboardInterrupt:
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.kill()  # Its kernel notices, and stops too.
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return [(r, [jobs[r.slug, lesson.number].result() for lesson in lessons]) for r in regions]
+            (draft / region.slug).mkdir()
+        self.given, self.draft = given, draft.resolve()
+        # The later lessons are longer, so they start first.
+        self.waiting = deque((r, lesson) for lesson in reversed(lessons) for r in regions)
+        self.outcomes: dict[tuple[str, str], Outcome] = {}
+        self.bar = tqdm(
+            total=len(self.waiting), unit="lesson", desc="Running lessons", disable=not lessons
+        )
 
+    def work(self, runner: Runner) -> None:
+        """Run lessons until none is waiting."""
+        while True:
+            try:
+                region, lesson = self.waiting.popleft()
+            except IndexError:
+                return
+            given = {"box": region.argument, **self.given}
+            outcome = runner.run(lesson, given, self.draft / region.slug)
+            self.outcomes[region.slug, lesson.number] = outcome
+            self.bar.set_postfix_str(lesson.title, refresh=False)
+            self.bar.update()
 
-def _quieten() -> None:
-    """A worker's failures come back as outcomes; on Ctrl-C its tracebacks would be noise."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    def stop(self) -> None:
+        """Start no more."""
+        self.waiting.clear()
+        self.bar.close()
 
 
 def _move_into_place(

@@ -14,6 +14,7 @@ from wgenlib.scenarios.monthly import monthly_changes, weights_of
 from wgenlib.scenarios.significant import significant_changes
 from wgenlib.stats.harmonics import harmonic_basis
 from wgenlib.stats.regression import fit_linear
+from wgenlib.stats.remember import remembered
 from wgenlib.weather import notes_of, period_of, require_record, with_notes
 
 Runs = xr.Dataset | Sequence[xr.Dataset]
@@ -33,6 +34,7 @@ def remove_drift(run: xr.Dataset) -> xr.Dataset:
     return with_notes(level, "The future run's drift was removed, to its last day's level.")
 
 
+@remembered
 def scenario_from_runs(
     control: Runs,
     future: Runs,

@@ -15,6 +15,7 @@ from wgenlib.days import Days
 from wgenlib.screening import copies, limits, outliers
 from wgenlib.screening.doubts import doubts_about
 from wgenlib.screening.limits import POSSIBLE, RAIN_ROUNDING_MM, Fault
+from wgenlib.stats.remember import remembered
 from wgenlib.weather import with_notes
 
 __all__ = ["POSSIBLE", "RAIN_ROUNDING_MM", "doubts_about", "find_faults", "screen_weather"]
@@ -53,6 +54,13 @@ def screen_weather(weather: xr.Dataset) -> xr.Dataset:
         return weather  # `require_record` explains the shape.
     if _fingerprint(weather) in _SCREENED:
         return weather
+    weather = _screened(weather)
+    _SCREENED.append(_fingerprint(weather))
+    return weather
+
+
+@remembered
+def _screened(weather: xr.Dataset) -> xr.Dataset:
     for fault, names, found in find_faults(weather):
         weather = weather.assign({name: weather[name].where(~found) for name in names})
         weather = with_notes(weather, _describe(weather, fault, names, found))
@@ -62,7 +70,6 @@ def screen_weather(weather: xr.Dataset) -> xr.Dataset:
     for kind in dict.fromkeys(doubt.kind for doubt in doubts):
         ids = dict.fromkeys(doubt.station for doubt in doubts if doubt.kind == kind)
         weather = with_notes(weather, f"Kept, but {kind}, at: {', '.join(ids)}.")
-    _SCREENED.append(_fingerprint(weather))
     return weather
 
 

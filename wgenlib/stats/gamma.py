@@ -1,7 +1,7 @@
 """The gamma distribution of wet-day amounts: maximum likelihood, and a test of two samples."""
 
 import numpy as np
-from scipy import optimize, special, stats
+import scipy
 
 
 def fit_gamma(amounts: np.ndarray) -> tuple[float, float]:
@@ -12,14 +12,14 @@ def fit_gamma(amounts: np.ndarray) -> tuple[float, float]:
     mean = float(np.mean(amounts))
     if np.log(mean) - np.mean(np.log(amounts)) < 1e-6:
         return 1.0, mean
-    shape, _, scale = stats.gamma.fit(amounts, floc=0)
+    shape, _, scale = scipy.stats.gamma.fit(amounts, floc=0)
     return float(shape), float(scale)
 
 
 def gamma_log_likelihood(amounts: np.ndarray, shape: float, scale: float) -> float:
     """The log of Wilks's (3.4), summed over the sample."""
     density = (shape - 1) * np.log(amounts / scale) - amounts / scale
-    return float(np.sum(density) - len(amounts) * (np.log(scale) + special.gammaln(shape)))
+    return float(np.sum(density) - len(amounts) * (np.log(scale) + scipy.special.gammaln(shape)))
 
 
 def gamma_difference_p_value(first: np.ndarray, second: np.ndarray, shared: str = "both") -> float:
@@ -31,7 +31,7 @@ def gamma_difference_p_value(first: np.ndarray, second: np.ndarray, shared: str 
         return -gamma_log_likelihood(first, *one) - gamma_log_likelihood(second, *other)
 
     if shared == "both":
-        return float(stats.chi2.sf(2 * (cost(pooled, pooled) - cost(*fits)), 2))
+        return float(scipy.stats.chi2.sf(2 * (cost(pooled, pooled) - cost(*fits)), 2))
 
     common = {"shape": 0, "scale": 1, "mean": 1}[shared]
     start = np.array([pooled[0], pooled.prod()]) if shared == "mean" else pooled
@@ -43,5 +43,5 @@ def gamma_difference_p_value(first: np.ndarray, second: np.ndarray, shared: str 
             pairs[:, 1] /= pairs[:, 0]
         return cost(*pairs)
 
-    best = optimize.minimize(constrained, np.log(start[[common, 1 - common, 1 - common]]))
-    return float(stats.chi2.sf(2 * (best.fun - cost(*fits)), 1))
+    best = scipy.optimize.minimize(constrained, np.log(start[[common, 1 - common, 1 - common]]))
+    return float(scipy.stats.chi2.sf(2 * (best.fun - cost(*fits)), 1))

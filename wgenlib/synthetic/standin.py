@@ -16,6 +16,7 @@ from wgenlib.io.bundled import published_table
 from wgenlib.stats.autoregression import red_noise
 from wgenlib.stats.distance import distances_km
 from wgenlib.stats.harmonics import daily_from_monthly
+from wgenlib.stats.remember import remembered
 from wgenlib.weather import TRACE_MM, make_weather
 
 _LOCAL_RANGE_KM = 400.0  # How far a station's departure from the box is shared,
@@ -26,6 +27,7 @@ _COOLING_PER_ROOT_MM = 0.4  # Of Tmax, where more rain fell than over the box.
 _STRAY_GAP_SHARE = 0.003
 
 
+@remembered
 def standin_weather(box: int) -> xr.Dataset:
     """Thirty-six seeded years, dated 1948-1983, at the stations of thesis box 1, 2 or 3."""
     rng = np.random.default_rng([1986, box])

@@ -17,6 +17,7 @@ from wgenlib.generators.multisite.inverse import RepairedInverse, with_thermomet
 from wgenlib.generators.wilks1986.box import BoxGenerator
 from wgenlib.scenario import Scenario
 from wgenlib.screening import screen_weather
+from wgenlib.stats.remember import remembered
 from wgenlib.weather import (
     fittable_stations,
     require_record,
@@ -35,6 +36,7 @@ class Wilks1986(Generator):
     kind = "wilks1986"
 
     @classmethod
+    @remembered
     def fit(
         cls,
         weather: xr.Dataset,
@@ -129,6 +131,7 @@ class Wilks1986(Generator):
 
         return simulate
 
+    @remembered
     def _delivered(self, scenario: Scenario) -> tuple[pd.DataFrame, pd.DataFrame]:
         made, error = super()._delivered(scenario)
         # The stations average to the box, whose rain is known without the trial's noise.

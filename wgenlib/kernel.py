@@ -7,8 +7,6 @@ from typing import Any
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
-from wgenlib.stats.remember import switch_on
-
 
 class OwnPythonKernel(AsyncKernelManager):
     """Starts the Python that is running now, whatever other kernels the user has installed."""
@@ -25,6 +23,8 @@ def clear(table_folder: str, remember: bool) -> None:
     import matplotlib.pyplot as plt  # These are slow to import, and only the kernel needs them.
     from IPython import get_ipython
     from ipywidgets import Widget
+
+    from wgenlib.stats.remember import switch_on
 
     plt.close("all")
     Widget.close_all()

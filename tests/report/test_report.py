@@ -1,9 +1,13 @@
 import re
+import signal
 import subprocess
 import sys
+import time
+from contextlib import closing
 
 import nbformat
 import pandas as pd
+import psutil
 import pytest
 from typer.testing import CliRunner
 
@@ -12,6 +16,7 @@ from wgenlib.cli import app
 from wgenlib.explore.widget import figure_widget
 from wgenlib.lessons import WIDGET_VIEW, LessonFile, course
 from wgenlib.report import build_report
+from wgenlib.report.execute import Runner
 from wgenlib.report.render import markdown_html
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "$x^$", "../x"]
@@ -74,13 +79,10 @@ def test_executed_notebooks_have_a_figure_in_the_widgets_place(report):
     assert WIDGET_VIEW not in shown
 
 
-def test_a_failed_lesson_is_named_and_the_others_are_kept(tmp_path, monkeypatch):
+def trial_lessons(tmp_path, *codes):
     lessons = []
-    for number, code in (
-        ("01", "1 / 0"),
-        ("02", "print('fine')"),
-        ("03", "import os; os._exit(1)"),
-    ):
+    for count, code in enumerate(codes, 1):
+        number = f"{count:02}"
         cells = [
             nbformat.v4.new_markdown_cell(f"# {number} Trial"),
             nbformat.v4.new_code_cell("box = '1'", metadata={"tags": ["parameters"]}),
@@ -90,6 +92,50 @@ def test_a_failed_lesson_is_named_and_the_others_are_kept(tmp_path, monkeypatch)
         metadata = nbformat.read(course("01")[0].path, as_version=4).metadata
         nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), path)
         lessons.append(LessonFile.read(path))
+    return lessons
+
+
+@pytest.mark.parametrize("fresh", ["", "1"])
+def test_lessons_share_a_kernel_until_one_fails_but_no_names(tmp_path, monkeypatch, fresh):
+    monkeypatch.setenv("WGEN_FRESH_KERNELS", fresh)
+    code = """import os
+from wgenlib.stats import remember
+print(os.getpid(), "left" in dir(), remember._kept is None, os.environ["WGEN_TABLE_FOLDER"][-2:])
+left = 1
+"""
+    (out := tmp_path / "out").mkdir()
+    with closing(Runner()) as runner:
+        lessons = trial_lessons(tmp_path, code, code + "1 / 0", code)
+        statuses = [runner.run(lesson, {}, out).status for lesson in lessons]
+    assert statuses == ["done", "failed", "done"]
+    cells = [nbformat.read(path, as_version=4).cells[-1] for path in sorted(out.iterdir())]
+    printed = [cell.outputs[0].text.split() for cell in cells]
+    assert [row[1:] for row in printed] == [
+        ["False", str(bool(fresh)), lesson.number] for lesson in lessons
+    ]
+    first, second, third = (int(row[0]) for row in printed)
+    assert (first == second) == (not fresh) and third != second
+    assert [cell.execution_count for cell in cells] == [2, 2, 2]
+    assert not any(map(psutil.pid_exists, (first, second, third)))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+def test_a_stopped_report_leaves_no_kernel_and_no_draft(tmp_path):
+    command = [sys.executable, "-m", "wgenlib", "report", "--box", "champion", "--workers", "2"]
+    command += ["--only", "assessment,01,05,06"]
+    with psutil.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as process:
+        while not list(tmp_path.glob("report/.wgen-*/*/*/*.csv")):
+            assert process.poll() is None
+            time.sleep(0.1)
+        kernels = process.children()
+        process.send_signal(signal.SIGTERM)
+        assert process.wait(60) != 0
+    assert kernels and not any(kernel.is_running() for kernel in kernels)
+    assert not list(tmp_path.rglob(".wgen-*")) and not list(tmp_path.rglob("*.html"))
+
+
+def test_a_failed_lesson_is_named_and_the_others_are_kept(tmp_path, monkeypatch):
+    lessons = trial_lessons(tmp_path, "1 / 0", "print('fine')", "import os; os._exit(1)")
     monkeypatch.setattr("wgenlib.report.build.course", lambda only: lessons)
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / "notes.txt").write_text("mine")

@@ -106,8 +106,9 @@ class _Lessons:
         for region in regions:
             (draft / region.slug).mkdir()
         self.given, self.draft = given, draft.resolve()
-        # The later lessons are longer, so they start first.
-        self.waiting = deque((r, lesson) for lesson in reversed(lessons) for r in regions)
+        # The opening tour and the later lessons are the longest, so they start first.
+        order = sorted(lessons, key=lambda x: (x.number == "00", x.number), reverse=True)
+        self.waiting = deque((region, lesson) for lesson in order for region in regions)
         self.outcomes: dict[tuple[str, str], Outcome] = {}
         self.bar = tqdm(
             total=len(self.waiting), unit="lesson", desc="Running lessons", disable=not lessons

@@ -12,6 +12,10 @@ from copy import deepcopy
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
+import xarray as xr
+
+from wgenlib.model import Model
+
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
@@ -32,8 +36,7 @@ def remembered(function: Callable[Arguments, Result]) -> Callable[Arguments, Res
     def recall(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
         if _kept is None:
             return function(*arguments, **options)
-        call = function.__module__, function.__qualname__, arguments, options
-        key = hashlib.sha256(pickle.dumps(call)).digest()
+        key = _digest((function.__module__, function.__qualname__, arguments, options))
         if key in _kept:
             _kept.move_to_end(key)
             return deepcopy(_kept[key][0])  # A copy, as the caller may change it.
@@ -44,3 +47,17 @@ def remembered(function: Callable[Arguments, Result]) -> Callable[Arguments, Res
         return result
 
     return recall
+
+
+def _digest(value: Any) -> bytes:
+    """Part by part, since equal wholes pickle differently if they share different parts."""
+    if isinstance(value, Model):
+        content = _digest(value.parameters)
+    elif isinstance(value, xr.Dataset):
+        parts = {k: (v.dims, v.values, v.attrs, v.encoding) for k, v in value.variables.items()}
+        content = _digest((parts, list(value.coords), value.attrs))
+    elif isinstance(value, dict | list | tuple):
+        content = b"".join(map(_digest, value.items() if isinstance(value, dict) else value))
+    else:
+        content = pickle.dumps(value)
+    return hashlib.sha256(repr(type(value)).encode() + content).digest()

@@ -14,7 +14,6 @@ from wgenlib.downscale.regression import (
     PREDICTABLE_R2,
     regress_amplitudes,
 )
-from wgenlib.downscale.stochastic import downscale_days, plan_months
 from wgenlib.errors import InputError
 from wgenlib.screening import screen_weather
 from wgenlib.stats.remember import remembered
@@ -126,6 +125,8 @@ class ClimateInverse(Inverse):
         return self._as_weather(box, "simple inverse", temperature[:, 0], temperature[:, 1], rain)
 
     def _downscaler(self, rng: np.random.Generator) -> Downscaler:
+        from wgenlib.downscale.stochastic import downscale_days, plan_months  # Starts numba.
+
         p = self.parameters
         plan = plan_months(p, [self.modes(month) for month in range(1, 13)])
         pool, weights = np.array(p.pool), np.array(p.weight)

@@ -5,9 +5,10 @@ errors raised in its callback.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import ipywidgets
+if TYPE_CHECKING:  # Slow to import, so it waits for the first widget.
+    import ipywidgets
 
 # A list of choices (the first is the default), or a slider's (low, high, step, default).
 Control = list[Any] | tuple[float, float, float, float]
@@ -27,8 +28,10 @@ def extreme_settings(controls: dict[str, Control]) -> list[dict[str, Any]]:
 
 def figure_widget(
     draw: Callable[..., bytes], controls: dict[str, Control], first_png: bytes
-) -> ipywidgets.VBox:
+) -> "ipywidgets.VBox":
     """The controls above an image that `draw(**settings)` replaces whenever one moves."""
+    import ipywidgets
+
     inputs = {name: _input(name, control) for name, control in controls.items()}
     image = ipywidgets.Image(value=first_png, format="png", layout={"max_width": "900px"})
     message = ipywidgets.Label()
@@ -46,7 +49,9 @@ def figure_widget(
     return ipywidgets.VBox([row, message, image])
 
 
-def _input(name: str, control: Control) -> ipywidgets.ValueWidget:
+def _input(name: str, control: Control) -> "ipywidgets.ValueWidget":
+    import ipywidgets
+
     look = {"description": name.replace("_", " "), "style": {"description_width": "initial"}}
     if isinstance(control, list):
         return ipywidgets.Dropdown(options=control, **look)

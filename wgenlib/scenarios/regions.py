@@ -7,7 +7,6 @@ shifted and stretched until their median and range are the grid's.
 
 import numpy as np
 import pandas as pd
-import shapely
 import xarray as xr
 
 _BLEND_DEGREES = 2.0  # A region's weight falls by a factor of e over this distance outside it.
@@ -26,6 +25,8 @@ _KEEPING_MEANS = _TENTS @ np.linalg.inv(_SEASON_MEAN @ _TENTS)
 
 def degrees_outside(regions: pd.DataFrame, lat: float, lon: float) -> pd.Series:
     """How far a place is from each region, in degrees of latitude; zero inside it."""
+    import shapely  # Slow to import.
+
     squeeze = np.array([np.cos(np.radians(lat)), 1])
     places = shapely.points([(lon % 360 + turn, lat) for turn in (-360, 0, 360)] * squeeze)
 

@@ -64,11 +64,12 @@ def _repeated(series: np.ndarray, days: Days, varied: int) -> np.ndarray:
     starts, month = _months(days)
     whole = np.diff(starts, append=len(series)) >= _SHORTEST_MONTH
     blocks = series[starts[whole, None] + np.arange(_SHORTEST_MONTH)]  # (month, day, station)
-    different = (np.diff(np.sort(blocks, axis=1), axis=1) > 0).sum(axis=1) + 1
-    telling = (different >= varied) & (np.isfinite(blocks).sum(axis=1) >= 20)
     # Equal months, and in practice no others, have equal sums under weights with no pattern.
     weights = np.sqrt(np.arange(_SHORTEST_MONTH) + np.pi)[:, None]
     sums = pd.DataFrame((np.nan_to_num(blocks, nan=-999) * weights).sum(axis=1))
     twice = np.zeros((len(starts), series.shape[1]), bool)
-    twice[whole] = telling & (sums.rank(method="min") != sums.rank(method="max")).to_numpy()
+    twice[whole] = (sums.rank(method="min") != sums.rank(method="max")).to_numpy()
+    alike = blocks.transpose(0, 2, 1)[twice[whole]]
+    different = (np.diff(np.sort(alike)) > 0).sum(axis=1) + 1
+    twice[np.nonzero(twice)] = (different >= varied) & (np.isfinite(alike).sum(axis=1) >= 20)
     return twice[month] & np.isfinite(series)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage
 
 from wgenlib.days import Days
 
@@ -69,7 +68,12 @@ def _fillers(tmax: np.ndarray, tmin: np.ndarray, month: np.ndarray) -> np.ndarra
     zero = (np.abs(tmax) < 0.03) & (np.abs(tmin) < 0.03)
     if not zero.any():
         return zero
-    usual = pd.DataFrame(np.where(zero, np.nan, tmax)).groupby(month).transform("median")
+    some = zero.any(axis=0)
+    usual = pd.DataFrame(np.where(zero, np.nan, tmax)[:, some]).groupby(month).transform("median")
+    found = zero.copy()
+    found[:, some] &= np.abs(usual.to_numpy()) > _FILLER_DEGC
     # A run of them is no weather, even in a month that is near zero.
-    in_a_run = ndimage.binary_opening(zero, np.ones((3, 1), bool))
-    return in_a_run | (zero & (np.abs(usual.to_numpy()) > _FILLER_DEGC))
+    three = zero[:-2] & zero[1:-1] & zero[2:]
+    for day in range(3):
+        found[day : day + len(three)] |= three
+    return found

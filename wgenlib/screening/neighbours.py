@@ -2,7 +2,6 @@
 
 import numpy as np
 import xarray as xr
-from scipy import ndimage
 
 from wgenlib.days import Days
 from wgenlib.stats.distance import distances_km
@@ -22,10 +21,8 @@ def seasonal_mean(series: np.ndarray, days: Days) -> np.ndarray:
     for year in np.split(np.arange(len(days)), first_days[1:]):
         total[days.day[year]] += np.where(known[year], series[year], 0)
         count[days.day[year]] += known[year]
-    total, count = (
-        ndimage.convolve1d(sums, np.ones(_WINDOW_DAYS), axis=0, mode="wrap")
-        for sums in (total, count)
-    )
+    window = (np.arange(366)[:, None] + np.arange(_WINDOW_DAYS) - _WINDOW_DAYS // 2) % 366
+    total, count = total[window].sum(axis=1), count[window].sum(axis=1)
     return (total / np.where(count >= _LEAST_VALUES, count, np.nan))[days.day]
 
 

@@ -151,8 +151,9 @@ def _heavy_rain(rain: np.ndarray, days: Days) -> np.ndarray:
     for k, column in enumerate(rain.T):
         wet = np.flatnonzero(column >= 1)
         wet = wet[np.argsort(column[wet])]
+        amounts, months = column[wet], days.month[wet]
         for month in range(12):
-            season = column[wet[(days.month[wet] - month + 1) % 12 < 3]]
+            season = amounts[((np.arange(12) - month + 1) % 12 < 3)[months]]
             if len(season) >= 40:
                 heavy[month, k] = season[int(0.95 * len(season))]
     return heavy

@@ -48,7 +48,7 @@ def run_seasons(
                 field.carried = _lie_bare(field, before, between, soil)
         if not field.carried:
             _spread_water(field, soil, start_water[k])
-        _sow(field, species)
+        _sow(field, soil, species)
         season = days[sowing : sowing + longest]
         _grow(field, diary, season, soil, species, cultivar, options, full_canopy)
         if field.outcome == NO_WEATHER and field.days == longest:
@@ -72,24 +72,24 @@ def _lie_bare(field: Record, before: Record, days: np.ndarray, soil: Soil) -> bo
     for layer in range(LAYERS):
         field.water[layer] = before.water[layer]
     field.surface_water, field.dried = before.surface_water, before.dried
-    field.root_depth = _WEED_ROOTS_MM
+    water.start_roots(field, soil, _WEED_ROOTS_MM, _WEED_UPTAKE)
     for day in days:
         if math.isnan(day.bare):
             return False
         water.receive_rain(field, soil, day.rain)
         water.evaporate(field, soil, _UNDER_STUBBLE * day.bare)
         weeds = _WEED_COVER * plant.ramp((day.tmax + day.tmin) / 2, *_WEED_WARMTH)
-        water.transpire(field, soil, _WEED_UPTAKE, weeds * day.covered)
+        water.transpire(field, weeds * day.covered)
     return True
 
 
 @compiled
-def _sow(field: Record, species: Species) -> None:
+def _sow(field: Record, soil: Soil, species: Species) -> None:
     for layer in range(LAYERS):
         field.sowing_water[layer] = field.water[layer]
     field.rain = field.runoff = field.drainage = field.evaporation = field.transpiration = 0.0
     field.sound = field.stand = field.fertility = field.water_factor = 1.0
-    field.root_depth = _SEEDLING_ROOTS_MM
+    water.start_roots(field, soil, _SEEDLING_ROOTS_MM, species.uptake)
     field.recent_temperature = species.base
 
 
@@ -127,9 +127,9 @@ def _grow(
             growth = plant.photosynthesis(species, day, cover)
             demand = potential * cover * math.sqrt(day.dryness / _USUAL_DRYNESS)
             demand = thirst * max(demand, growth / species.growth_per_mm)
-            supply = water.transpire(field, soil, species.uptake, demand)
+            supply = water.transpire(field, demand)
             field.water_factor = min(supply, 1.0)
-            growth *= vigour * field.water_factor**species.thrift
+            growth *= vigour * (supply**species.thrift if supply < 1 else 1.0)
             plant.set_and_fill_grain(field, species, vigour * full_canopy, growth, advance)
             plant.grow_leaves(field, species, full_canopy, heat, advance, supply)
             plant.grow_roots(field, species, heat)

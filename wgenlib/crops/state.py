@@ -26,6 +26,7 @@ FIELD = np.dtype(
     [
         ("water", float, LAYERS),  # mm above wilting point
         ("sowing_water", float, LAYERS),
+        ("reach", float, LAYERS),  # the share of a rooted layer's water that can be taken in a day
         ("surface_water", float),  # mm that can still evaporate in the first stage
         ("dried", float),  # mm evaporated in the second
         *((name, float) for name in BUDGET),

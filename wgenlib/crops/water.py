@@ -69,24 +69,29 @@ def _rooted(field: Record, layer: int) -> float:
 
 
 @compiled
-def _reachable(field: Record, soil: Soil, uptake: float, layer: int) -> float:
-    """What roots can take from a layer today: in proportion to its wetness, and never over half."""
-    wetness = field.water[layer] / max(soil.capacity[layer], 2 * uptake)
-    return uptake * _ROOT_DENSITY[layer] * _rooted(field, layer) * wetness
+def start_roots(field: Record, soil: Soil, depth: float, uptake: float) -> None:
+    """Roots take from a layer in proportion to its wetness, and never over half in a day."""
+    field.root_depth = depth
+    for layer in range(LAYERS):
+        field.reach[layer] = uptake * _ROOT_DENSITY[layer] / max(soil.capacity[layer], 2 * uptake)
 
 
 @compiled
-def transpire(field: Record, soil: Soil, uptake: float, demand: float) -> float:
+def transpire(field: Record, demand: float) -> float:
     """Meet as much of `demand` as the roots can. Returns their supply over that demand."""
-    supply = 0.0
-    for layer in range(LAYERS):
-        supply += _reachable(field, soil, uptake, layer)
+    if demand <= 0:
+        return math.inf
+    tip = min(int(field.root_depth / LAYER_MM), LAYERS - 1)  # The one layer that is partly rooted.
+    supply = at_tip = _rooted(field, tip) * field.reach[tip] * field.water[tip]
+    for layer in range(tip):
+        supply += field.reach[layer] * field.water[layer]
     if supply > 0:
         used = min(demand / supply, 1.0)
-        for layer in range(LAYERS):
-            field.water[layer] -= used * _reachable(field, soil, uptake, layer)
+        for layer in range(tip):
+            field.water[layer] -= used * field.reach[layer] * field.water[layer]
+        field.water[tip] -= used * at_tip
         field.transpiration += used * supply
-    return supply / demand if demand > 0 else math.inf
+    return supply / demand
 
 
 @compiled

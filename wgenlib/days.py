@@ -25,6 +25,12 @@ class Days:
     def of(cls, time: ArrayLike) -> "Days":
         """Split dates, such as `weather.time`."""
         dates = np.asarray(time).astype("datetime64[D]")
+        if dates.ndim == 1 and dates.size > 1 and (np.diff(dates.view(np.int64)) == 1).all():
+            first, last = dates[[0, -1]].astype("datetime64[Y]").astype(int)
+            whole = cls.whole_years(first + 1970, last - first + 1)  # Many times quicker.
+            start = int(np.searchsorted(whole.time, dates[0]))
+            kept = slice(start, start + len(dates))
+            return cls(whole.time[kept], whole.year[kept], whole.month[kept], whole.day[kept])
         years = dates.astype("datetime64[Y]")
         return cls(
             # Seconds, because nanosecond dates end in 2262.

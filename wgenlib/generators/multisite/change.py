@@ -33,9 +33,11 @@ def changed(p: xr.Dataset, scenario: Scenario) -> xr.Dataset:
 
     # Estimated radiation follows the range, and all of it has a ceiling: the gain undoes both.
     wanted = change[["srad_factor"]].to_numpy() * _mean_radiation(p)
-    new["srad_gain"] = ("month", "station"), np.ones(wanted.shape)
+    gain, (srad, ceiling) = np.ones(wanted.shape), _radiation(new)
     for _ in range(_GAIN_STEPS):
-        new.srad_gain.values *= np.where(wanted > 0, wanted / (_mean_radiation(new) + 1e-12), 1)
+        mean = np.minimum(srad * gain[..., None], ceiling) @ Z_WEIGHT
+        gain *= np.where(wanted > 0, wanted / (mean + 1e-12), 1)
+    new["srad_gain"] = ("month", "station"), gain
     return new
 
 
@@ -63,12 +65,13 @@ def _with_total(
     """Multiply heavy rain by `heavy`, and bend the other wet days' amounts to give the mean."""
     pivot = np.maximum(_pivot(curves, wet_share), WET_MM + 1e-6)[..., None]
     new_pivot = np.maximum(heavy[..., None] * pivot, WET_MM)
+    # Drizzle stays, 1 mm stays 1 mm, and rain beyond the pivot grows as the pivot does.
+    fixed = np.where(curves > pivot, curves * new_pivot / pivot, np.minimum(curves, WET_MM))
+    position, body = (curves - WET_MM) / (pivot - WET_MM), (curves > WET_MM) & (curves <= pivot)
 
     def bent(power: np.ndarray) -> np.ndarray:
-        """Drizzle stays, 1 mm stays 1 mm, and rain beyond the pivot grows as the pivot does."""
-        position = np.clip((curves - WET_MM) / (pivot - WET_MM), 0, 1)
-        body = np.minimum(curves, WET_MM) + (new_pivot - WET_MM) * position ** power[..., None]
-        return np.where(curves > pivot, curves * new_pivot / pivot, body)
+        shape = np.power(position, power[..., None], out=np.zeros(curves.shape), where=body)
+        return fixed + (new_pivot - WET_MM) * shape
 
     low, high = (np.full(total.shape, np.log(power)) for power in _POWERS)
     for _ in range(_HALVINGS):
@@ -106,20 +109,27 @@ def _pivot(curves: np.ndarray, wet_share: np.ndarray) -> np.ndarray:
 
     Taking the least of the three makes the factor come out however the days are pooled.
     """
-
-    def of_year(stations: slice) -> float:
-        amounts = curves[:, stations]
-        chance = np.broadcast_to(Z_WEIGHT, amounts.shape) * (amounts >= WET_MM) + 1e-30
-        return np.quantile(amounts, HEAVY_RAIN_LEVEL, weights=chance, method="inverted_cdf")
-
-    by_station = [of_year(slice(j, j + 1)) for j in range(curves.shape[1])]
+    by_station = _heavy_amount(curves.swapaxes(0, 1))
+    of_network = _heavy_amount(curves[None])
     monthly = (_wet_quantile(curves, wet_share, q) for q in (_LOWEST_PIVOT, HEAVY_RAIN_LEVEL))
-    return np.clip(np.minimum(by_station, of_year(slice(None))), *monthly)
+    return np.clip(np.minimum(by_station, of_network), *monthly)
+
+
+def _heavy_amount(groups: np.ndarray) -> np.ndarray:
+    """For each group of curves on the first axis, the heavy quantile of all its wet days."""
+    chances = Z_WEIGHT * (groups >= WET_MM) + 1e-30
+    found = []
+    for amounts, chance in zip(groups, chances, strict=True):
+        order = amounts.argsort(axis=None, kind="stable")  # Quick, as each curve is in order.
+        below = chance.ravel()[order].cumsum()
+        found.append(amounts.flat[order[np.searchsorted(below, HEAVY_RAIN_LEVEL * below[-1])]])
+    return np.array(found)
 
 
 def _wet_quantile(curves: np.ndarray, wet_share: np.ndarray, level: float) -> np.ndarray:
     z = -special.ndtri((1 - level) * wet_share)
-    return np.reshape([np.interp(z[i], Z, curves[i]) for i in np.ndindex(z.shape)], z.shape)
+    rows = zip(z.ravel(), curves.reshape(-1, len(Z)), strict=True)
+    return np.reshape([np.interp(at, Z, curve) for at, curve in rows], z.shape)
 
 
 def _departures(p: xr.Dataset, quantity: str) -> np.ndarray:
@@ -128,8 +138,8 @@ def _departures(p: xr.Dataset, quantity: str) -> np.ndarray:
     return scale[..., None] * p.curve.loc[:, quantity].values
 
 
-def _mean_radiation(p: xr.Dataset) -> np.ndarray:
-    """`(month, station)`; NaN where none is generated."""
+def _radiation(p: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """Its curves before any gain, NaN where none is generated; and their ceiling."""
     top = monthly_from_daily(top_of_atmosphere(p.lat.values))[..., None]
     srad = np.full((*top.shape[:2], len(Z)), np.nan)
     if "range" in p["quantity"]:
@@ -138,8 +148,14 @@ def _mean_radiation(p: xr.Dataset) -> np.ndarray:
     if "srad" in p["quantity"]:
         recorded = _departures(p, "srad")
         srad = np.where(np.isnan(recorded), srad, recorded)
+    return srad, BRIGHTEST * top
+
+
+def _mean_radiation(p: xr.Dataset) -> np.ndarray:
+    """`(month, station)`."""
+    srad, ceiling = _radiation(p)
     gain = p.srad_gain.values[..., None] if "srad_gain" in p else 1
-    return np.minimum(srad * gain, BRIGHTEST * top) @ Z_WEIGHT
+    return np.minimum(srad * gain, ceiling) @ Z_WEIGHT
 
 
 def change_between(before: xr.Dataset, after: xr.Dataset) -> pd.DataFrame:

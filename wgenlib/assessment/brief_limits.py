@@ -8,7 +8,6 @@ from wgenlib.assessment import words
 from wgenlib.assessment.brief_top import marks_in_words
 from wgenlib.assessment.result import Assessment
 from wgenlib.boxes.check import coverage
-from wgenlib.screening import doubts_about
 from wgenlib.verify.scorecard import target_text
 from wgenlib.weather import notes_of, period_of
 
@@ -71,7 +70,7 @@ def record_sentences(result: Assessment) -> list[str]:
     )
     if left_out := [note.rpartition(": ")[2] for note in notes if "for want of" in note]:
         said[0] += f" Too short to use: {words.joined(left_out[0].split(', '))}."
-    shifted = dict.fromkeys(doubt.station for doubt in doubts_about(weather) if doubt.detail)
+    shifted = dict.fromkeys(doubt.station for doubt in result.record_doubts if doubt.detail)
     if shifted:
         names = words.joined([box.stations["name"][key] for key in shifted], 4)
         said.append(

@@ -8,7 +8,6 @@ import pandas as pd
 from wgenlib.assessment import words
 from wgenlib.assessment.members import REGION
 from wgenlib.builtin.warming import warming_seen
-from wgenlib.screening import doubts_about
 from wgenlib.weather import period_of
 
 if TYPE_CHECKING:
@@ -53,7 +52,7 @@ def warnings(result: "Assessment") -> list[str]:
             f"records that end in {period_of(box.weather)[1]}. Part of the change below has "
             "happened since."
         )
-    doubts = [doubt for doubt in doubts_about(box.weather) if not doubt.detail]
+    doubts = [doubt for doubt in result.record_doubts if not doubt.detail]
     for kind in dict.fromkeys(doubt.kind for doubt in doubts):
         names = [box.stations["name"][doubt.station] for doubt in doubts if doubt.kind == kind]
         said.append(f"At {words.joined(names)}, {kind}. The results inherit that.")

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy import stats
 
 from wgenlib.assessment.plan import STRETCH_YEARS
 from wgenlib.assessment.work import Arrays
@@ -14,8 +13,9 @@ REGION = "region"
 CLIMATE_DIMS = "climate_model", "run_noise", "weather"
 CROP_DIMS = "climate_model", "run_noise", "crop_model", "management", "co2", "weather"
 SEASONS = {"DJF": [11, 0, 1], "MAM": [2, 3, 4], "JJA": [5, 6, 7], "SON": [8, 9, 10]}
-_BAD_YEAR = 0.1
-_TWENTY_YEARS = 0.95
+RANGE = 0.1, 0.9  # The quantiles that hold eight outcomes in ten.
+_BAD_YEAR = 0.1  # The quantile of the worst harvest in ten.
+_TWENTY_YEARS = 0.95  # The quantile that one year in twenty exceeds.
 
 
 class Index(NamedTuple):
@@ -62,16 +62,34 @@ class Spread(NamedTuple):
     @classmethod
     def of(cls, members: np.ndarray, no_change: float) -> "Spread":
         """`members` has the climate models along its first axis."""
-        if not np.isfinite(members).all():
-            return cls(np.nan, np.nan, np.nan, 0, np.nan)
-        # One model's redrawn runs can be lopsided, so their median stands for it.
-        means = np.median(members.reshape(*members.shape[:2], -1).mean(axis=2), axis=1)
-        # The median alone would carry one model's luck with the weather.
-        middle = float(stats.trim_mean(means, 0.4))
-        low, high = np.quantile(members, [0.1, 0.9])
-        agree = int(np.sum(np.sign(means - no_change) == np.sign(middle - no_change)))
-        below = float(np.mean(members < no_change))
-        return cls(middle, min(float(low), middle), max(float(high), middle), agree, below)
+        return cls.by_place(members[..., None], no_change)[0]
+
+    @classmethod
+    def by_place(cls, members: np.ndarray, no_change: float) -> list["Spread"]:
+        """One for each place along the last axis."""
+        means = _model_means(members)
+        middle, pooled = _middle_fifth(means), members.reshape(-1, members.shape[-1])
+        low, high = np.quantile(pooled, RANGE, axis=0)
+        agree = np.sum(np.sign(means - no_change) == np.sign(middle - no_change), axis=0)
+        below = np.mean(pooled < no_change, axis=0)
+        columns = middle, np.minimum(low, middle), np.maximum(high, middle), agree, below
+        rows = zip(*(column.tolist() for column in columns), strict=True)
+        return [
+            cls(*row) if known else cls(np.nan, np.nan, np.nan, 0, np.nan)
+            for row, known in zip(rows, np.isfinite(pooled).all(axis=0), strict=True)
+        ]
+
+
+def _model_means(members: np.ndarray) -> np.ndarray:
+    """`(model, place)`. One model's redrawn runs can be lopsided, so their median stands for it."""
+    runs = members.reshape(*members.shape[:2], -1, members.shape[-1])
+    return np.median(runs.mean(axis=2), axis=1)
+
+
+def _middle_fifth(means: np.ndarray) -> np.ndarray:
+    """The median alone would carry one model's luck with the weather."""
+    cut = 2 * len(means) // 5
+    return np.sort(means, axis=0)[cut : len(means) - cut].mean(axis=0)
 
 
 def yearly(climate: Arrays, name: str) -> np.ndarray | None:

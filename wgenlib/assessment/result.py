@@ -10,12 +10,13 @@ import pandas as pd
 import xarray as xr
 
 from wgenlib.assessment import members
-from wgenlib.assessment.members import INDICES, REGION, Spread
+from wgenlib.assessment.members import INDICES, RANGE, REGION, Spread
 from wgenlib.assessment.plan import STRETCH_YEARS, Future, Plan
 from wgenlib.assessment.work import Arrays
 from wgenlib.downscale.average import station_weights
 from wgenlib.errors import InputError
 from wgenlib.generators.multisite import Multisite
+from wgenlib.screening.doubts import Doubt, doubts_about
 from wgenlib.stats.variance import split_variance
 from wgenlib.verify import extremes, scorecard
 
@@ -72,6 +73,11 @@ class Assessment:
             for name, card in measures.items()
         }
 
+    @cached_property
+    def record_doubts(self) -> list[Doubt]:
+        """What looks odd in the records, but was kept."""
+        return doubts_about(self.plan.box.weather)
+
     @property
     def crops(self) -> list[str]:
         """Those that grow at some station today."""
@@ -106,7 +112,7 @@ class Assessment:
         """By what share today's mean yield differs among 30-year periods, in eight of ten."""
         grain = self._present["grain"][:, self._crops.index(crop), 0, 0]
         annual = members.with_region(grain.astype(float), self._farm_weights)[..., 0]
-        low, high = np.quantile(annual.reshape(-1, STRETCH_YEARS).mean(axis=1), [0.1, 0.9])
+        low, high = np.quantile(annual.reshape(-1, STRETCH_YEARS).mean(axis=1), RANGE)
         return float((high - low) / 2 / annual.mean())
 
     def __repr__(self) -> str:
@@ -146,12 +152,14 @@ class Assessment:
             new, self._farm_weights
         )
 
-    def _places(self, ids: list[str]) -> list[dict[str, Any]]:
-        stations = self.plan.box.stations.loc[ids]
-        return [{"station": REGION, "name": self.plan.box.name}] + [
-            {"station": key + " (a station)" * (key == REGION), "name": name, "elevation_m": height}
-            for key, name, height in zip(ids, stations["name"], stations["elevation"], strict=True)
-        ]
+    @cached_property
+    def _places(self) -> dict[str | None, dict[str, Any]]:
+        """The columns that name a place: the region under None, and then each station by its id."""
+        places: dict = {None: {"station": REGION, "name": self.plan.box.name}}
+        for key, name, height in self.plan.box.stations[["name", "elevation"]].itertuples():
+            label = key + " (a station)" * (key == REGION)
+            places[key] = {"station": label, "name": name, "elevation_m": height}
+        return places
 
     def _index(self, name: str) -> list[dict[str, Any]]:
         if (values := members.yearly(self._present, name)) is None:
@@ -164,10 +172,10 @@ class Assessment:
             assert old is not None and new is not None
             models = len(outcome.future.models)
             changes = members.climate_changes(old, new, name, models, weights)
-            for k, place in enumerate(self._places(list(self.plan.box.stations.index))):
+            spreads = Spread.by_place(changes, float(index.relative))
+            for k, (place, spread) in enumerate(zip(self._places.values(), spreads, strict=True)):
                 if np.isnan(today[k]):
                     continue
-                spread = Spread.of(changes[..., k], float(index.relative))
                 ends = today[k] * np.array(spread[:3]) if index.relative else today[k] + spread[:3]
                 if index.unit == "days":
                     ends = ends.clip(0, np.inf if name == "CDD" else 365.25)
@@ -192,8 +200,8 @@ class Assessment:
         weights = self._farm_weights * second
         before, after = (members.with_region(x[..., 1:], weights)[..., :1] for x in (old, new))
         alone = members.crop_ratios(before, after, models)[..., 0]
-        rows = []
-        for k, place in enumerate(self._places(list(self.plan.farmed))):
+        spreads, variants, rows = Spread.by_place(ratios, 1), _variants(ratios), []
+        for k, place in enumerate(self._places[key] for key in (None, *self.plan.farmed)):
             own = slice(None) if k == 0 else slice(k - 1, k)
             line = {"crop": crop, "warming": outcome.future.key, **place}
             line |= {"grown": grown[own].any(), "grown_in_future": later[own].any()}
@@ -206,11 +214,12 @@ class Assessment:
                 if later[k - 1] and not grown[k - 1]:
                     line["future_kg_ha"] = outcome.choices["mean_yield"][row, k - 1]
             if line["grown"]:
-                spread = Spread.of(ratios[..., k], 1)
+                spread = spreads[k]
                 line |= {"present_kg_ha": today[k], "future_kg_ha": today[k] * spread.middle}
                 line |= {"ratio": spread.middle, "low": spread.low, "high": spread.high}
                 line |= {"models_agree": spread.agree, "models": models}
-                line |= {"share_falling": spread.below} | _variants(ratios[..., k])
+                line |= {"share_falling": spread.below}
+                line |= {name: each[k].middle for name, each in variants.items()}
                 if second[own].any():
                     line |= _regression(ratios[..., k] if k else alone)
                 now, then = members.bad_years(old[..., k], new[..., k], models)
@@ -225,10 +234,10 @@ class Assessment:
         return rows
 
 
-def _variants(ratios: np.ndarray) -> dict[str, float]:
-    """The process model's middle ratio for each management and CO2."""
+def _variants(ratios: np.ndarray) -> dict[str, list[Spread]]:
+    """The process model's ratios for each management and CO2, by place."""
     return {
-        f"ratio_{management}{co2}": Spread.of(ratios[:, :, 0, m, c], 1).middle
+        f"ratio_{management}{co2}": Spread.by_place(ratios[:, :, 0, m, c], 1)
         for m, management in enumerate(("unchanged", "adapted"))
         for c, co2 in enumerate(("", "_co2")[: ratios.shape[4]])
     }

@@ -70,6 +70,8 @@ def _check(weather: xr.Dataset) -> None:
             raise InputError(f"{source} has no {name}; a crop needs tmax, tmin and precip.")
         require_daily(weather[[name]])
         values = weather[name].values
+        if low <= values.min() and values.max() <= high:
+            continue
         wrong = (values < low) | (values > high)
         # The thesis's generator makes a rare impossible day, which the crop has to take.
         if np.count_nonzero(wrong) > (0.001 * wrong.size if weather.attrs.get("synthetic") else 0):

@@ -1,7 +1,7 @@
 """Losses that growth does not explain: of seed in a poor seedbed, and of grain to heat and wet."""
 
 from wgenlib.compiled import compiled
-from wgenlib.crops.plant import heat_stress, ramp
+from wgenlib.crops.plant import ramp
 from wgenlib.crops.soil import Soil
 from wgenlib.crops.species import Species
 from wgenlib.crops.state import Record
@@ -24,11 +24,12 @@ def lose_seed(field: Record, species: Species, soil: Soil, day: Record) -> None:
 
 
 @compiled
-def lose_grain(field: Record, species: Species, soil: Soil, day: Record, drained: float) -> None:
+def lose_grain(
+    field: Record, species: Species, soil: Soil, day: Record, drained: float, stress: float
+) -> None:
     """Take the day's toll of the grain that there is, and of all that is to come."""
     loss = _LOSS_PER_MM_DRAINED * drained * min((_SLOW_SOIL / soil.max_infiltration) ** 2, 1.0)
     if field.stage >= species.set_start:
-        loss += species.heat_loss * heat_stress(day.tmax, day.tmin, species.heat_threshold)
-        loss += species.rain_loss * min(day.rain, _WETTING_MM)
+        loss += species.heat_loss * stress + species.rain_loss * min(day.rain, _WETTING_MM)
     field.sound *= 1 - loss
     field.grain *= 1 - loss

@@ -43,14 +43,15 @@ def vernalising(mean: float) -> float:
 
 
 @compiled
-def develop(field: Record, species: Species, cultivar: Cultivar, day: Record, heat: float) -> float:
-    """The day's advance in stage, from `heat` degree days.
+def develop(
+    field: Record, species: Species, cultivar: Cultivar, day: Record, heat: float, stress: float
+) -> float:
+    """The day's advance in stage, from `heat` degree days and the day's heat `stress`.
 
     It is the reciprocal of the days that the stage would last if every day were like this one.
     """
     if field.stage >= FLOWERING:
-        haste = species.heat_haste * heat_stress(day.tmax, day.tmin, species.heat_threshold)
-        return heat * (1 + haste) / cultivar.to_ripeness
+        return heat * (1 + species.heat_haste * stress) / cultivar.to_ripeness
     if field.stage >= ELONGATING:
         return heat / (cultivar.to_flowering * (1 - species.elongation_share))
     speed = 1.0

@@ -111,16 +111,18 @@ def _grow(
             return
         cover = 1 - math.exp(-species.extinction * field.leaf_area)
         potential = day.bare + cover * (day.covered - day.bare)
-        drained_before = field.drainage
+        drained_before, stress = field.drainage, 0.0
+        if field.stage >= species.set_start:  # Until then, heat does no harm.
+            stress = plant.heat_stress(day.tmax, day.tmin, species.heat_threshold)
         water.receive_rain(field, soil, day.rain)
-        harm.lose_grain(field, species, soil, day, field.drainage - drained_before)
+        harm.lose_grain(field, species, soil, day, field.drainage - drained_before, stress)
         if options.irrigation:
             water.irrigate(field, soil)
         field.shade = max(field.shade, cover)  # Dead leaves still shade the soil.
         water.evaporate(field, soil, potential * (1 - field.shade))
 
         heat = plant.degree_days(day.tmax, day.tmin, species.base, species.ceiling)
-        advance = plant.develop(field, species, cultivar, day, heat)
+        advance = plant.develop(field, species, cultivar, day, heat, stress)
         if field.stage < EMERGED:
             harm.lose_seed(field, species, soil, day)
         else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,6 +59,11 @@ class Site:
     new_years: np.ndarray
     days: np.ndarray
 
+    @cached_property
+    def known(self) -> np.ndarray:
+        """Whether each day has all of its weather."""
+        return np.isfinite(self.days["bare"])
+
     def sowings(self, sowing_day: int) -> np.ndarray:
         """The index of `sowing_day` in each year that has it."""
         index = self.new_years + sowing_day - 1
@@ -78,21 +84,22 @@ class Site:
         """
         if sowings is None:
             sowings = self.sowings(planting.sowing_day)
-        usual = USUAL_FILL * self.soil.capacity.sum()
+        soil = as_record(self.soil)
+        usual = USUAL_FILL * soil["capacity"].sum()
         water = np.full(len(sowings), usual if start_water is None else start_water, float)
 
         def run() -> np.ndarray:
             fields, crop = np.zeros(len(water), FIELD), planting.crop
             run_seasons(
                 fields, diary, self.days, sowings, water,
-                as_record(self.soil), as_record(crop.species), as_record(planting.cultivar),
+                soil, as_record(crop.species), as_record(planting.cultivar),
                 as_record(options), planting.full_canopy, crop.longest_season,
             )  # fmt: skip
             return fields
 
         fields, first = run(), 2 if options.fallow else 1
         after_gap = ~fields["carried"] & (fields["outcome"] != NO_WEATHER)
-        if start_water is None and fields["carried"].any() and after_gap[first:].any():
+        if start_water is None and after_gap[first:].any() and fields["carried"].any():
             # In a dry place the usual fill would be a free irrigation at every gap.
             for _ in range(2):  # The first mean still holds some of that water.
                 water[first:] = np.mean(fields["sowing_water"][fields["carried"]].sum(axis=1))
@@ -118,7 +125,8 @@ def sites_of(weather: xr.Dataset, soil: Any = None) -> Iterator[Site]:
     years = np.arange(calendar.year[0], calendar.year[-1] + 1) - 1970
     firsts = years.astype("datetime64[Y]").astype("datetime64[D]")
     new_years = (firsts - calendar.time[0].astype("datetime64[D]")).astype(np.int64)
-    columns = [weather[name].values for name in ("tmax", "tmin", "precip", "srad")]
+    names = "tmax", "tmin", "precip", "srad"
+    series = tuple(np.ascontiguousarray(weather[name].values, float) for name in names)
     places = weather.station.values, weather.lat.values, np.nan_to_num(weather.elevation.values)
     for j, (station, lat, elevation) in enumerate(zip(*places, strict=True)):
         chosen = for_station(soil, str(station), "soil")
@@ -126,8 +134,7 @@ def sites_of(weather: xr.Dataset, soil: Any = None) -> Iterator[Site]:
             chosen = FARMLAND if chosen is None else Soil.from_texture(chosen)
         days = np.empty(len(calendar), DAY)
         sky = solar.day_length(np.arange(366), lat), solar.clear_sky(np.arange(366), lat, elevation)
-        series = tuple(values[:, j].astype(float) for values in columns)
-        _fill_days(days, series, calendar.day, sky, float(elevation), float(chosen.albedo))
+        _fill_days(days, series, j, calendar.day, sky, float(elevation), float(chosen.albedo))
         yield Site(str(station), float(lat), float(elevation), chosen, calendar, new_years, days)
 
 
@@ -135,13 +142,14 @@ def sites_of(weather: xr.Dataset, soil: Any = None) -> Iterator[Site]:
 def _fill_days(
     days: np.ndarray,
     series: tuple,
+    j: int,
     day_of_year: np.ndarray,
     sky: tuple,
     elevation: float,
     albedo: float,
 ) -> None:
-    """Potential evaporation is NaN on a day that lacks any of its weather."""
-    tmax, tmin, rain, srad = series
+    """From station `j`. Potential evaporation is NaN on a day that lacks any of its weather."""
+    tmax, tmin, rain, srad = series[0][:, j], series[1][:, j], series[2][:, j], series[3][:, j]
     daylight, clear_sky = sky
     for t, day in enumerate(days):
         day.tmax, day.tmin = (tmin[t], tmax[t]) if tmin[t] > tmax[t] else (tmax[t], tmin[t])

@@ -25,7 +25,7 @@ _STEP = 5
 # The days that a farmer can use, around the usual one. Beyond them lie what the model does not
 # know: unworkable soil, frost, pests and the crop before.
 _WINDOW = {"maize": (-10, 20), "spring-wheat": (-15, 20), "winter-wheat": (-5, 10)}
-_TROPIC = 23.5
+TROPIC = 23.5  # Degrees of latitude.
 
 
 @compiled
@@ -83,12 +83,12 @@ def usual_sowing_day(site: Site, crop: Crop) -> int:
         day = coldest + max(int(np.roll(warm, -coldest).argmax()), _AFTER_MIDWINTER)
     elif crop.name == "spring-wheat":
         in_highland_rains = _ahead(temperature)[rain.argmax()] < _WARMEST_FOR_WHEAT
-        tropical = in_highland_rains and abs(site.lat) < _TROPIC
+        tropical = in_highland_rains and abs(site.lat) < TROPIC
         day = int(rain.argmax()) if tropical else coldest - _BEFORE_MILD_WINTER
     else:
-        day = int(rain.argmax()) if abs(site.lat) < _TROPIC else coldest + _AFTER_MIDWINTER
+        day = int(rain.argmax()) if abs(site.lat) < TROPIC else coldest + _AFTER_MIDWINTER
 
-    if crop.name == "maize" and not (warm.all() and abs(site.lat) < _TROPIC):
+    if crop.name == "maize" and not (warm.all() and abs(site.lat) < TROPIC):
         day = _with_summer_rains(site, day % 365, temperature, daily_rain, warm)
     return day % 365 + 1
 
@@ -123,6 +123,6 @@ def sowing_window(crop: Crop, usual_day: int) -> list[int]:
 
 def trial_days(site: Site, crop: Crop) -> list[int]:
     """The thesis's days, ten apart: half a year later in the south, and all year in the tropics."""
-    if abs(site.lat) < _TROPIC:
+    if abs(site.lat) < TROPIC:
         return list(range(10, 361, 10))
     return [(day + 179) % 360 + 1 if site.lat < 0 else day for day in crop.sowing_days]

@@ -35,7 +35,7 @@ def why_not_grown(
     counts here, whatever the options: it is a question about the real place.
     """
     options, crop = replace(options, frost=True, winterkill=True), planting.crop
-    if np.count_nonzero(np.bincount(site.calendar.day, np.isfinite(site.days["bare"]))) < 365:
+    if np.count_nonzero(np.bincount(site.calendar.day, site.known)) < 365:
         return _failing(site, planting, options, start_water)  # The rest needs the whole year.
     if crop.name == "winter-wheat" and temperature_cycle(site).min() < _HARDEST_WINTER:
         return "too cold to survive the winter"

@@ -8,6 +8,7 @@ compares with another at one place, and nothing of yields in kg/ha or of one pla
 
 from collections.abc import Mapping
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from wgenlib.crops.management import listed
 from wgenlib.crops.options import CropOptions
 from wgenlib.crops.plant import heat_stress
 from wgenlib.crops.site import Planting, Site
+from wgenlib.crops.sowing import TROPIC
 from wgenlib.io.bundled import published_table
 
 # The degrees C between which warmth helps; above the second is heat.
@@ -76,30 +78,32 @@ def _sums(
 
 
 @cache
-def _fitted(crop: str) -> pd.DataFrame:
-    return published_table("crops/statistical").query("crop == @crop").set_index("term")
+def _fitted(crop: str) -> dict[Any, dict[Any, float]]:
+    """By term, its row of the table."""
+    table = published_table("crops/statistical").query("crop == @crop")
+    return table.set_index("term").to_dict("index")
 
 
 def relative_yields(site: Site, planting: Planting, sowings: np.ndarray) -> np.ndarray:
     """For each index in `sowings`; 1 is the yield in the fitted harvests' mean season."""
-    fitted = _fitted(planting.crop.name)
-    terms = _terms(site, planting, sowings)
-    departures = np.column_stack([terms[name] for name in fitted.index]) - fitted["mean"].to_numpy()
-    return np.exp(departures @ fitted["coefficient"].to_numpy())
+    terms, fitted = _terms(site, planting, sowings), _fitted(planting.crop.name)
+    effects = [row["coefficient"] * (terms[name] - row["mean"]) for name, row in fitted.items()]
+    return np.exp(np.sum(effects, axis=0))
 
 
 def unfamiliar(site: Site, planting: Planting) -> list[str]:
     """How the site's mean season lies outside those of all the sites that were fitted."""
-    fitted = _fitted(planting.crop.name)
-    usual = season_terms(site, planting, site.sowings(planting.sowing_day)).mean()
-    found = []
-    for term, (less, more) in _UNLIKE.items():
-        low, high = fitted.loc[term, ["lowest_site", "highest_site"]]
-        margin = _MARGIN * (high - low)
-        found += [less] * bool(usual[term] < low - margin) + [more] * bool(
-            usual[term] > high + margin
-        )
-    return found + ["tropical"] * (abs(site.lat) < 23.5)
+    terms = _terms(site, planting, site.sowings(planting.sowing_day))
+    whole, found = np.isfinite(terms["warmth"]), []
+    for name, (less, more) in _UNLIKE.items():
+        row = _fitted(planting.crop.name)[name]
+        low, high = row["lowest_site"], row["highest_site"]
+        usual, margin = terms[name][whole].mean() if whole.any() else np.nan, _MARGIN * (high - low)
+        if usual < low - margin:
+            found.append(less)
+        elif usual > high + margin:
+            found.append(more)
+    return found + ["tropical"] * (abs(site.lat) < TROPIC)
 
 
 def notes(crop: str, unlike: Mapping[str, list[str]], options: CropOptions) -> list[str]:

@@ -42,7 +42,7 @@ def usual_planting(site: Site, crop: str) -> Planting:
 
 def unbroken_years(site: Site) -> list[int]:
     """The years that, with the one after, have no gap: any crop can be sown in them."""
-    whole = pd.Series(np.isfinite(site.days["bare"])).groupby(site.calendar.year).sum() >= 365
+    whole = pd.Series(site.known).groupby(site.calendar.year).sum() >= 365
     return [int(year) for year in whole.index[whole & whole.shift(-1, fill_value=False)]]
 
 

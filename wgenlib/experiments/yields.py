@@ -143,7 +143,7 @@ def _planting(
     days = None if day is None else [checked_day(day)]
     cultivars = crop.cultivars if cultivar is None else [crop.cultivar(cultivar)]
     # With no season to grow, the choice does not matter, and one such station must stop nothing.
-    if np.isfinite(site.days["bare"]).sum() < crop.usual_season + 30 and None in (day, cultivar):
+    if site.known.sum() < crop.usual_season + 30 and None in (day, cultivar):
         return Planting(crop, cultivars[0], days[0] if days else crop.sowing_days[5], plants), False
     day = days[0] if days else usual_sowing_day(site, crop)
     cultivar = usual_cultivar(site, crop, day) if cultivar is None else cultivars[0]
@@ -182,7 +182,7 @@ def _seasons(site: Site, planting: Planting, fields: np.ndarray, budget: bool) -
     ripe = fields["outcome"] == RIPENED
     length = int(np.median(fields["days"][ripe])) if ripe.any() else planting.crop.usual_season
     # A crop that dies just before a gap is left out too, or gaps would keep only the failures.
-    gaps = np.append(np.flatnonzero(np.isnan(site.days["bare"])), len(site.days))
+    gaps = np.append(np.flatnonzero(~site.known), len(site.days))
     unbroken = gaps[np.searchsorted(gaps, sowings)] - sowings >= length
     outcome = np.where(ripe | unbroken, fields["outcome"], NO_WEATHER)
     values = {

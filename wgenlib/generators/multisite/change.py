@@ -19,20 +19,22 @@ from wgenlib.stats.marginals import WET_MM, Z_WEIGHT, Z, with_frequency
 _WETTEST_SHARE = 0.97  # No month can be wet on more than every day.
 _POWERS = 0.3, 5.0  # Wet days' amounts are bent by a power between these.
 _LOWEST_PIVOT = 0.95  # Of a month's wet days: the rest must be left to make up the total.
+_AIM_LIMITS = 0.9, 1.1  # Aiming off mends a small error, and must not make a large one.
 _AIMS, _HALVINGS, _GAIN_STEPS = 3, 12, 6  # Steps of the three searches.
+
+_Changes = dict[str, np.ndarray]  # Each is `(month, 1)`, and so holds for every station.
 
 
 def changed(p: xr.Dataset, scenario: Scenario) -> xr.Dataset:
     """The parameters `p` under `scenario`."""
-    change, new = scenario.monthly, p.copy()
-    for name in ("curve", "offset", "scale", "wet_share"):
-        new[name] = p[name].copy()
+    change = {str(name): column.to_numpy()[:, None] for name, column in scenario.monthly.items()}
+    new = p.assign({n: p.variables[n].copy() for n in ("curve", "offset", "scale", "wet_share")})
     _change_rain(new, change, scenario.frequency_factor)
-    if "tmean" in p["quantity"]:
+    if "tmean" in _quantities(p):
         _change_temperature(new, change)
 
     # Estimated radiation follows the range, and all of it has a ceiling: the gain undoes both.
-    wanted = change[["srad_factor"]].to_numpy() * _mean_radiation(p)
+    wanted = change["srad_factor"] * _mean_radiation(p)
     gain, (srad, ceiling) = np.ones(wanted.shape), _radiation(new)
     for _ in range(_GAIN_STEPS):
         mean = np.minimum(srad * gain[..., None], ceiling) @ Z_WEIGHT
@@ -41,19 +43,20 @@ def changed(p: xr.Dataset, scenario: Scenario) -> xr.Dataset:
     return new
 
 
-def _change_rain(p: xr.Dataset, change: pd.DataFrame, frequency: np.ndarray) -> None:
+def _change_rain(p: xr.Dataset, change: _Changes, frequency: np.ndarray) -> None:
     old, share = p.curve.values[:, 0].astype(float), p.wet_share.values
-    factor = change[["precip_factor"]].to_numpy()
+    factor = change["precip_factor"]
     frequency = np.minimum(frequency[:, None], np.maximum(_WETTEST_SHARE / (share + 1e-9), 1))
     heavy = factor / np.maximum(frequency, 1e-9)
     if "extreme_rain_factor" in change:
-        heavy = change[["extreme_rain_factor"]].to_numpy()
+        heavy = change["extreme_rain_factor"]
     total, wanted, shift = factor * (old @ Z_WEIGHT), frequency * _wet_share(old), frequency
     # The curves are read between grid points, which moves their 1 mm a little: aim off for that.
     for _ in range(_AIMS):
         new = _with_total(with_frequency(old, shift), share * frequency, heavy, total)
         aim = shift * (wanted + 1e-9) / (_wet_share(new) + 1e-9)
-        shift = np.clip(aim, 0.9 * frequency, np.minimum(1.1 * frequency, 1 / (share + 1e-9)))
+        least, most = (limit * frequency for limit in _AIM_LIMITS)
+        shift = np.clip(aim, least, np.minimum(most, 1 / (share + 1e-9)))
     untouched = (factor == 1) & (frequency == 1) & (heavy == 1)
     p.curve.values[:, 0] = np.where(untouched[..., None], old, new)
     p.wet_share.values *= frequency
@@ -88,20 +91,31 @@ def _wet_share(curves: np.ndarray) -> np.ndarray:
     return special.ndtr(-np.reshape(z, curves.shape[:-1]))
 
 
-def _change_temperature(p: xr.Dataset, change: pd.DataFrame) -> None:
-    high, low = (daily_from_monthly(change[[f"{t}_change"]]) for t in ("tmax", "tmin"))
-    usual_range = p.scale.loc[:, "range"].values.copy()
+def _change_temperature(p: xr.Dataset, change: _Changes) -> None:
+    high, low = (daily_from_monthly(change[f"{t}_change"]) for t in ("tmax", "tmin"))
+    offset, scale = _part(p, "offset", "tmean"), _part(p, "scale", "range")
+    usual_range = scale.copy()
     new_range = np.maximum(usual_range + high - low, LEAST_RANGE)
-    p.offset.loc[:, "tmean"] += (high + low) / 2
-    p.scale.loc[:, "range"] = new_range
+    offset += (high + low) / 2
+    scale[:] = new_range
 
-    spread = change[["temperature_sd_factor"]].to_numpy()[..., None]
-    p.curve.loc[:, "tmean"] *= spread
+    spread = change["temperature_sd_factor"][..., None]
+    mean_curve, range_curve = _part(p, "curve", "tmean"), _part(p, "curve", "range")
+    mean_curve *= spread
     # The range's curve is a ratio, so a wider range would otherwise vary more as well.
     widening = np.nan_to_num(monthly_from_daily(new_range) / monthly_from_daily(usual_range), nan=1)
-    departure = (p.curve.loc[:, "range"].values - 1) * spread / widening[..., None]
+    departure = (range_curve - 1) * spread / widening[..., None]
     if (spread != 1).any() or (high != low).any():
-        p.curve.loc[:, "range"] = positive_with_mean_one(1 + departure)
+        range_curve[:] = positive_with_mean_one(1 + departure)
+
+
+def _quantities(p: xr.Dataset) -> list[str]:
+    return p.variables["quantity"].values.tolist()
+
+
+def _part(p: xr.Dataset, name: str, quantity: str) -> np.ndarray:
+    """A view of one quantity's `curve`, `offset` or `scale`, without the cost of xarray's `loc`."""
+    return p.variables[name].values[:, _quantities(p).index(quantity)]
 
 
 def _pivot(curves: np.ndarray, wet_share: np.ndarray) -> np.ndarray:
@@ -134,18 +148,18 @@ def _wet_quantile(curves: np.ndarray, wet_share: np.ndarray, level: float) -> np
 
 def _departures(p: xr.Dataset, quantity: str) -> np.ndarray:
     """`(month, station, z)`: a quantity's curves in its own units, less any offset."""
-    scale = monthly_from_daily(p.scale.loc[:, quantity].values)
-    return scale[..., None] * p.curve.loc[:, quantity].values
+    scale = monthly_from_daily(_part(p, "scale", quantity))
+    return scale[..., None] * _part(p, "curve", quantity)
 
 
 def _radiation(p: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     """Its curves before any gain, NaN where none is generated; and their ceiling."""
     top = monthly_from_daily(top_of_atmosphere(p.lat.values))[..., None]
     srad = np.full((*top.shape[:2], len(Z)), np.nan)
-    if "range" in p["quantity"]:
+    if "range" in _quantities(p):
         estimate = solar.clearness_from_range(_departures(p, "range"), 0) * top
         srad = np.where(p.lat.notnull().values[:, None], estimate, np.nan)
-    if "srad" in p["quantity"]:
+    if "srad" in _quantities(p):
         recorded = _departures(p, "srad")
         srad = np.where(np.isnan(recorded), srad, recorded)
     return srad, BRIGHTEST * top
@@ -184,8 +198,8 @@ def _climate(p: xr.Dataset) -> dict[str, np.ndarray]:
         "extreme_rain_factor": np.where(share > 0, heavy, np.nan),
         "srad_factor": _mean_radiation(p),
     }
-    if "tmean" in p["quantity"]:
-        mean = monthly_from_daily(p.offset.loc[:, "tmean"].values)
+    if "tmean" in _quantities(p):
+        mean = monthly_from_daily(_part(p, "offset", "tmean"))
         half = _departures(p, "range") / 2
         usual = half @ Z_WEIGHT
         variance = (_departures(p, "tmean") ** 2 + (half - usual[..., None]) ** 2) @ Z_WEIGHT

@@ -11,6 +11,7 @@ from wgenlib.weather import require_daily, with_notes
 
 LONGEST_FILLED_GAP = 5  # days
 _NEIGHBOUR_KM = 100.0
+_RARE = 0.001  # The thesis's generator makes a rare impossible day, which the crop has to take.
 _LIMITS = {"tmax": (-90, 70), "tmin": (-90, 70), "precip": (0, 1e5), "srad": (0, 60)}
 
 
@@ -73,8 +74,7 @@ def _check(weather: xr.Dataset) -> None:
         if low <= values.min() and values.max() <= high:
             continue
         wrong = (values < low) | (values > high)
-        # The thesis's generator makes a rare impossible day, which the crop has to take.
-        if np.count_nonzero(wrong) > (0.001 * wrong.size if weather.attrs.get("synthetic") else 0):
+        if np.count_nonzero(wrong) > (_RARE * wrong.size if weather.attrs.get("synthetic") else 0):
             raise InputError(f"{source} has a {name} of {values[wrong][0]:g}; check its units.")
     if (unplaced := weather.lat.isnull().values).any():
         raise InputError(

@@ -14,28 +14,33 @@ from wgenlib.crops.state import NO_WEATHER, RIPENED
 
 _RELIABLE = 0.8  # A farmer wants a choice that ripens in this share of years, if any does.
 _SPARE_WARMTH = 1.12  # A cool year has about this much less than the usual one.
+_SPARE_COLD = 1.3  # And a mild winter this much less cold.
+_WINTER_DAYS = 180  # From sowing. Later cold comes too late to vernalise.
+_WARM_WINTER_LAT = 30.0  # Nearer the equator even winter would hurry the standard spring wheat.
 
 
 def usual_cultivar(site: Site, crop: Crop, sowing_day: int) -> Cultivar:
     """Maize: the latest class that ripens in a cool year. Wheat: the standard one, if it can be."""
     species = crop.species
     if crop.name == "spring-wheat":
-        # Nearer the equator even winter is warm, and would hurry the standard one.
-        return crop.cultivar("late" if abs(site.lat) < 30 else "standard")
+        return crop.cultivar("late" if abs(site.lat) < _WARM_WINTER_LAT else "standard")
     cycle = np.roll(temperature_cycle(site), 1 - sowing_day)[: crop.longest_season]
     if crop.name == "winter-wheat":
-        cold = sum(map(vernalising, np.maximum(cycle[:180], 0)))  # A hard winter is not a mild one.
-        suited = [c for c in crop.cultivars if 1.3 * c.vernalisation <= cold] or crop.cultivars[:1]
+        # A hard winter is not a mild one.
+        cold = sum(map(vernalising, np.maximum(cycle[:_WINTER_DAYS], 0)))
+        suited = [
+            c for c in crop.cultivars if _SPARE_COLD * c.vernalisation <= cold
+        ] or crop.cultivars[:1]
         return min(suited[-1], crop.cultivar("late"), key=crop.cultivars.index)
     warmth = np.maximum(cycle - species.base, 0).sum() / _SPARE_WARMTH - species.emergence
     ripening = [c for c in crop.cultivars if c.to_flowering + c.to_ripeness <= warmth]
     return ripening[-1] if ripening else crop.cultivars[0]
 
 
-def usual_planting(site: Site, crop: Crop, plants: float | None = None) -> Planting:
+def usual_planting(site: Site, crop: Crop) -> Planting:
     """The sowing day and cultivar that the site's climate suggests."""
     day = usual_sowing_day(site, crop)
-    return Planting(crop, usual_cultivar(site, crop, day), day, plants)
+    return Planting(crop, usual_cultivar(site, crop, day), day)
 
 
 def try_plantings(

@@ -12,6 +12,7 @@ _LIGHT_SHARE = 0.5  # of solar radiation, that drives photosynthesis
 _KG_HA_PER_G_M2 = 10.0
 _FULL_EXPANSION = 1.5  # Leaves feel drought first: they need this much supply over demand.
 _PLUMPING = 0.25  # Of the growth that the grains have no room for, this much still swells them.
+_LONG_DAY, _SHORT_DAY = 19.0, 10.0  # Hours of light that cost no speed, and `photoperiod` of it.
 
 
 @compiled
@@ -62,7 +63,8 @@ def develop(
     if field.stage < EMERGED:
         # This stage is short, so its overshoot would be a large share of the next.
         return min(heat / species.emergence, EMERGED - field.stage)
-    speed *= max(1 - cultivar.photoperiod * (max(19 - day.daylight, 0.0) / 9) ** 2, 0.0)
+    shortness = max(_LONG_DAY - day.daylight, 0.0) / (_LONG_DAY - _SHORT_DAY)
+    speed *= max(1 - cultivar.photoperiod * shortness**2, 0.0)
     return heat * speed / (cultivar.to_flowering * species.elongation_share)
 
 

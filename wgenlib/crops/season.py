@@ -18,6 +18,8 @@ _UNDER_STUBBLE = 0.5  # The share of potential evaporation that acts between cro
 _WEED_COVER, _WEED_WARMTH, _WEED_ROOTS_MM, _WEED_UPTAKE = 0.25, (22.0, 30.0), 1000.0, 1.0
 _USUAL_DRYNESS = 2.0  # kPa. In drier air than this, leaves lose more than radiation explains.
 _LAST_PLANTS = 0.05  # A thinner stand is a lost crop.
+_HARVESTABLE = FLOWERING + 0.5, RIPE - 0.15  # From none to all: unripe grain is too wet and light.
+_RECENT_DAYS = 7  # A cool week ends a season; a cool day does not.
 
 
 @compiled
@@ -53,8 +55,7 @@ def run_seasons(
         _grow(field, diary, season, soil, species, cultivar, options, full_canopy)
         if field.outcome == NO_WEATHER and field.days == longest:
             field.outcome = UNRIPE
-        # Grain that is far from ripe is too wet and light to harvest.
-        field.grain *= plant.ramp(field.stage, FLOWERING + 0.5, RIPE - 0.15)
+        field.grain *= plant.ramp(field.stage, *_HARVESTABLE)
 
 
 @compiled
@@ -151,7 +152,9 @@ def _grow(
 @compiled
 def _note_progress(field: Record, species: Species, day: Record) -> None:
     """Record flowering, and how the season ends. Maize stops when the autumn turns too cool."""
-    field.recent_temperature += ((day.tmax + day.tmin) / 2 - field.recent_temperature) / 7
+    field.recent_temperature += (
+        (day.tmax + day.tmin) / 2 - field.recent_temperature
+    ) / _RECENT_DAYS
     stalled = field.stage >= ELONGATING and field.recent_temperature < species.base
     if field.stage >= FLOWERING and field.flowering == 0:
         field.flowering = field.days

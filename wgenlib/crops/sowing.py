@@ -20,8 +20,13 @@ _WARMEST_FOR_WHEAT = 22.0  # The mean temperature of a rainy season in which it 
 _RAINY_SEASON = 120  # Days of rain that a crop needs to see ahead of it.
 _SUMMER_RAINS = 0.4  # The least correlation of the year's rain with its temperature.
 _MOIST_ENOUGH = 0.5  # A month's rain over its potential evaporation, when the rains have begun.
+_NEAR_MOISTEST = 0.7  # Where no month is that moist, this share of the best will do.
+_LONGEST_WAIT = 150  # Days, for those rains.
+_LONGEST_AUTUMN = 170  # Days before midwinter; any earlier is still the summer before.
+_BEFORE_MIDSUMMER = 60  # Days. Where it is never warm, the season is centred on the warmest day.
+_FEWEST_DATES = 180  # Under half a year cannot show an annual cycle.
 _SHORT_SUMMER = 3.0, 21.0  # Under these in midwinter and midsummer (degC), no warmth can be spared.
-_STEP = 5
+_STEP = 5  # Days between the sowings that are tried.
 # The days that a farmer can use, around the usual one. Beyond them lie what the model does not
 # know: unworkable soil, frost, pests and the crop before.
 _WINDOW = {"maize": (-10, 20), "spring-wheat": (-15, 20), "winter-wheat": (-5, 10)}
@@ -41,7 +46,7 @@ def _totals_by_date(values: np.ndarray, day_of_year: np.ndarray) -> tuple[np.nda
 def _annual_cycle(site: Site, values: np.ndarray, harmonics: int) -> np.ndarray:
     """A smooth curve through the mean of each date, over 365 days."""
     total, count = _totals_by_date(values, site.calendar.day)
-    if (seen := count > 0).sum() < 180:
+    if (seen := count > 0).sum() < _FEWEST_DATES:
         raise InputError(
             f"Station {site.station} has weather for under half of the year, too little to choose "
             "by: give the sowing day and the cultivar."
@@ -78,7 +83,7 @@ def usual_sowing_day(site: Site, crop: Crop) -> int:
         start -= float(np.interp(temperature.max(), *_HURRY))
     warm = temperature >= start
     if not warm.any():
-        day = int(temperature.argmax()) - 60
+        day = int(temperature.argmax()) - _BEFORE_MIDSUMMER
     elif not warm.all():
         day = coldest + max(int(np.roll(warm, -coldest).argmax()), _AFTER_MIDWINTER)
     elif crop.name == "spring-wheat":
@@ -102,15 +107,16 @@ def _with_summer_rains(
     if rain.std() < 1e-6 or np.corrcoef(temperature, rain)[0, 1] < _SUMMER_RAINS:
         return day
     demand = _annual_cycle(site, site.days["covered"], 2)
-    moisture = np.roll(_ahead(rain, 30) / np.maximum(_ahead(demand, 30), 0.1), -day)[:150]
-    time_left = np.roll(_ahead(warm.astype(float)) > 0.999, -day)[:150]
-    ready = (moisture >= min(_MOIST_ENOUGH, 0.7 * moisture.max())) & time_left
+    moisture = np.roll(_ahead(rain, 30) / np.maximum(_ahead(demand, 30), 0.1), -day)
+    time_left = np.roll(_ahead(warm.astype(float)) > 0.999, -day)
+    moisture, time_left = moisture[:_LONGEST_WAIT], time_left[:_LONGEST_WAIT]
+    ready = (moisture >= min(_MOIST_ENOUGH, _NEAR_MOISTEST * moisture.max())) & time_left
     return day + int(ready.argmax())
 
 
 def _before_winter(temperature: np.ndarray) -> int:
     coldest = int(temperature.argmin())
-    autumn = np.roll(temperature, -coldest)[::-1][:170]  # Backwards from midwinter.
+    autumn = np.roll(temperature, -coldest)[::-1][:_LONGEST_AUTUMN]  # Backwards from midwinter.
     warmth = np.cumsum(np.maximum(autumn, 0))
     return coldest - max(int(np.searchsorted(warmth, _AUTUMN_WARMTH)), _BEFORE_MILD_WINTER)
 

@@ -20,6 +20,9 @@ _RIPENING_WEEK = 8.0  # degC. Wheat that finishes in a colder week never dries.
 _HARDEST_WINTER = -19.0  # degC, the usual mean in midwinter. No snow is deep enough every year.
 _COOL_SEASON = 18.0  # degC. With none cooler, disease rules out rain-fed wheat.
 _LEAST_YIELD = 1100.0  # kg/ha. A lower mean hardly repays the seed and the work.
+# A crop that fails even when watered is put down to frost if it keeps under this share of its
+# flowers, and to wet if more than this drains in a season.
+_FROSTED, _SODDEN_MM = 0.5, 500.0
 
 
 def why_not_grown(
@@ -74,9 +77,9 @@ def _failing(site: Site, planting: Planting, options: CropOptions, water: float 
     watered = seasons(replace(options, irrigation=True))
     if watered["grain"].mean() > max(2 * fields["grain"].mean(), _LEAST_YIELD):
         return "too dry"
-    if watered["fertility"].mean() < 0.5:
+    if watered["fertility"].mean() < _FROSTED:
         return "too frosty at flowering"
-    return "too wet" if watered["drainage"].mean() > 500 else "too hot"
+    return "too wet" if watered["drainage"].mean() > _SODDEN_MM else "too hot"
 
 
 def not_grown_notes(crop: str, why_not: pd.Series, when: str = "") -> list[str]:

@@ -9,8 +9,10 @@ from wgenlib.crops.soil import LAYER_MM, LAYERS, Soil
 from wgenlib.crops.state import Record
 
 _EVAPORATING_LAYERS = 2
-# Roots thin out with depth.
-_ROOT_DENSITY = np.exp(-np.arange(LAYERS) * LAYER_MM / 1200)
+_ROOT_THINNING_MM = 1200.0  # Over this depth, roots thin out by a factor of e.
+_ROOT_DENSITY = np.exp(-np.arange(LAYERS) * LAYER_MM / _ROOT_THINNING_MM)
+_WATCHED_LAYERS = 6  # An irrigator judges by the top 60 cm.
+_DRY_SHARE, _DRY_SHARE_IF_SHORT = 0.5, 0.2  # Of their capacity. A thirsty crop is watered sooner.
 IRRIGATION_MM = 25.0
 
 
@@ -98,9 +100,9 @@ def transpire(field: Record, demand: float) -> float:
 def irrigate(field: Record, soil: Soil) -> None:
     """Water, without runoff, if the top 60 cm of roots are half dry or the crop went short."""
     capacity = room = 0.0
-    for layer in range(6):
+    for layer in range(_WATCHED_LAYERS):
         capacity += _rooted(field, layer) * soil.capacity[layer]
         room += _rooted(field, layer) * (soil.capacity[layer] - field.water[layer])
-    if room > capacity * (0.5 if field.water_factor == 1 else 0.2):
+    if room > capacity * (_DRY_SHARE if field.water_factor == 1 else _DRY_SHARE_IF_SHORT):
         field.irrigation += IRRIGATION_MM
         _soak(field, soil, IRRIGATION_MM)

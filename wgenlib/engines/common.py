@@ -14,6 +14,7 @@ from wgenlib.crops.water import infiltration
 # Assumed, by volume. Our soils only count the water between wilting point and field capacity.
 WILTING_POINT = 0.12
 DRAINABLE = 0.14
+_STORM_MM = 50.0  # The two laws of runoff can agree at one amount only; such days shed the most.
 
 
 class Harvest(NamedTuple):
@@ -43,8 +44,9 @@ def layer_thickness(soil: Soil) -> np.ndarray:
     return np.diff(np.append(np.arange(0, 10 * soil.depth_cm, LAYER_MM), 10 * soil.depth_cm))
 
 
-def curve_number(soil: Soil, storm: float = 50.0) -> float:
-    """The runoff curve number that sheds as much of a `storm` (mm) as (B.8) does."""
+def curve_number(soil: Soil) -> float:
+    """The runoff curve number that sheds as much of a heavy day's rain as (B.8) does."""
+    storm = _STORM_MM
     runoff = storm - infiltration(storm, float(soil.max_infiltration))
     retention = 5 * (storm + 2 * runoff - np.sqrt(4 * runoff**2 + 5 * storm * runoff))
     return float(min(25400 / (254 + retention), 98))

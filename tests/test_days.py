@@ -18,6 +18,15 @@ def test_whole_years_agree_with_pandas(first):
     assert (days.year[0], days.day[0], dates[-1].month, dates[-1].day) == (first, 0, 12, 31)
 
 
+@pytest.mark.parametrize("step", ["1D", "3D", "-1D", "36h"])
+@pytest.mark.parametrize("count", [0, 1, 2, 800])
+def test_any_dates_are_split_as_pandas_splits_them(step, count):
+    dates = pd.date_range("1967-12-31 09:00", periods=count, freq=step)
+    days = Days.of(dates)
+    found = zip(days.time, days.year, days.month + 1, days.day + 1, strict=True)
+    assert list(found) == [(d.normalize(), d.year, d.month, d.day_of_year) for d in dates]
+
+
 def test_skipped_dates_become_gaps_and_repeated_ones_are_refused():
     place = pd.DataFrame(index=["a"])
     weather = make_weather(["2000-02-27", "2000-03-01"], place, source="x", precip=[1, 2])

@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from wgenlib import CropOptions, InputError, assess, load_box, simulate_yields, write_weather
 from wgenlib.assessment import brief_limits, brief_results, words
+from wgenlib.assessment.members import Spread
 from wgenlib.assessment.plan import plan_assessment
 from wgenlib.report import build_report
 
@@ -70,6 +72,17 @@ def test_the_range_is_that_of_the_members_and_the_doubt_adds_up(result):
     assert_allclose(members.quantile([0.1, 0.9]), [row["low"], row["high"]])
     assert (members.sel(co2="raised") > members.sel(co2="none")).all()
     assert result.doubt.sum(axis=1).item() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("models", [1, 2, 3, 5, 35])
+def test_each_place_has_its_own_spread_around_the_trimmed_mean(models):
+    members = np.random.default_rng(0).normal(size=(models, 3, 4, 2))
+    members[0, 0, 0, 0] = np.nan
+    unknown, known = Spread.by_place(members, 0)
+    assert np.isnan(unknown[:3]).all() and unknown.agree == 0
+    means = np.median(members[..., 1].mean(axis=2), axis=1)
+    assert known.middle == pytest.approx(stats.trim_mean(means, 0.4))
+    assert known.below == np.mean(members[..., 1] < 0)
 
 
 def test_the_weather_changes_as_the_scenarios_ask(result):

@@ -68,6 +68,7 @@ def season_diary(
     columns = {
         name: diary[name].sum(axis=1) if diary[name].ndim > 1 else diary[name]
         for name in FIELD.names or ()
+        if name != "reach"  # It is the same all season, and has no total.
     }
     columns |= dict(zip(WATER_COLUMNS, diary["water"].T, strict=True))
     columns |= {name: site.days[name][days] for name in ("tmax", "tmin")}

@@ -14,6 +14,7 @@ dependencies:
   - matplotlib>=3.9
   - mistune>=3.0
   - mypy>=1.14
+  - nbclient>=0.10
   - nbformat>=5.10
   - nbval>=0.11
   - netcdf4>=1.7
@@ -23,6 +24,7 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - pillow>=10.0
+  - psutil>=5.9
   - pygments>=2.17
   - pytest-xdist>=3.6
   - pytest>=8.3
@@ -39,6 +41,7 @@ dependencies:
       - aquacrop>=3.0
       - basemap-data>=2.0
       - jupyter-client>=8.6
+      - jupyter-core>=5.7
       - playwright>=1.48
       - xclim>=0.55
       - xsdba>=0.5

@@ -4,7 +4,6 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import nbformat
 import numpy as np
@@ -12,6 +11,15 @@ from nbclient import NotebookClient
 
 import wgenlib
 from validation.made_up import copies_of, one_region
+
+_FIRST_CELL = """
+import wgenlib
+from wgenlib.explore import Lesson
+from wgenlib.plots.records import gap_chart
+
+region = wgenlib.load_box({box!r})
+Lesson(region.label).figure(gap_chart(region.weather.tmax.notnull()), "Gaps")
+"""
 
 
 def best_time(work: Callable[[], object], repeats: int = 3) -> float:
@@ -68,17 +76,11 @@ def experiment(_box: str) -> float:
 
 
 def first_figure(box: str) -> float:
-    """Seconds from starting a kernel until lesson 01 has loaded the box and shown its map."""
-    lesson = Path(wgenlib.__file__).parents[1] / "notebooks" / "01_stations_and_boxes.ipynb"
-    notebook = nbformat.read(lesson, as_version=4)
-    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    last = next(n for n, cell in enumerate(cells) if "station_map(" in cell.source)
-    cells[0].source += f"\nbox = {box!r}"
-    notebook.cells = cells[: last + 1]
-    client, start = NotebookClient(notebook), time.perf_counter()
+    """Seconds from starting a kernel until it has loaded the box and shown a figure of it."""
+    cell = nbformat.v4.new_code_cell(_FIRST_CELL.format(box=box))
+    client, start = NotebookClient(nbformat.v4.new_notebook(cells=[cell])), time.perf_counter()
     with client.setup_kernel():
-        for index, cell in enumerate(notebook.cells):
-            client.execute_cell(cell, index)
+        client.execute_cell(cell, 0)
         return time.perf_counter() - start
 
 

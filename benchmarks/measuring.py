@@ -19,7 +19,10 @@ Rows = Iterator[tuple[str, ...]]
 
 def _environment(checkout: Path) -> dict[str, str]:
     """Every process, kernels too, takes wgenlib from `checkout` and the benchmarks from here."""
-    return ONE_CORE | {"PYTHONPATH": os.pathsep.join(map(str, (checkout, ROOT)))}
+    return ONE_CORE | {
+        "PYTHONDONTWRITEBYTECODE": "",
+        "PYTHONPATH": os.pathsep.join(map(str, (checkout, ROOT))),
+    }
 
 
 def case(name: str, box: str, checkout: Path = ROOT, **environment: str) -> float:

@@ -23,7 +23,7 @@ def release(box: str, work: Path) -> Rows:
             [case("start", data, checkout) for checkout in (ROOT, old)] for _ in range(_STARTS)
         ]
         now, then = map(median, zip(*times, strict=True))
-        yield _row(f"A fresh kernel to lesson 01's map, {label}", now, then, 1 / 2, 1 / 3)
+        yield _row(f"A fresh kernel to a first figure, {label}", now, then, 1 / 2, 1 / 3)
 
     now, then = reports(box, work), reports(box, old, old)
     yield _row("The whole report", now[1], then[1], 1, 1 / 2)

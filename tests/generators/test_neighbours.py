@@ -10,7 +10,7 @@ from wgenlib import Multisite, Scenario, Wilks1986, load_model, save_model, scor
 from wgenlib.days import Days
 from wgenlib.generators.multisite import neighbours, pairs
 from wgenlib.generators.multisite.hidden import daily_covariance, hidden_process
-from wgenlib.stats.correlation import chosen_correlation, pairwise_correlation
+from wgenlib.stats.correlation import pairwise_correlation
 
 
 def missed(observed, synthetic):
@@ -120,7 +120,7 @@ def test_chosen_correlations_are_those_of_the_whole_matrix(seed):
     whole = pairwise_correlation(np.hstack([x, y]), 18)[:9, 9:]
     np.testing.assert_allclose(pairwise_correlation(x, 18, y), whole, atol=1e-12)
     chosen = rng.integers(9, size=(9, 4))
-    found = chosen_correlation(x.T.copy(), y.T.copy(), chosen, 18)
+    found = pairs.chosen_correlation(x.T.copy(), y.T.copy(), chosen, 18)
     np.testing.assert_allclose(found, np.take_along_axis(whole, chosen, axis=1), atol=1e-12)
 
 

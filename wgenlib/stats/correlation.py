@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from wgenlib.compiled import compiled
-
-_CONSTANT = 1e-10  # A variance this small is rounding.
+CONSTANT = 1e-10  # A variance this small is rounding.
 
 
 def pairwise_correlation(
@@ -23,31 +21,11 @@ def pairwise_correlation(
     def moments(values: np.ndarray, present: np.ndarray, count: np.ndarray) -> np.ndarray:
         mean = values.T @ present / count
         variance = (values**2).T @ present / count - mean**2
-        return np.array([mean, np.sqrt(np.where(variance > _CONSTANT, variance, np.nan))])
+        return np.array([mean, np.sqrt(np.where(variance > CONSTANT, variance, np.nan))])
 
     of_x = moments(x, has_y, count)
     mean, spread = of_x * (of_x if other is None else moments(y, has_x, count.T)).mT
     return np.clip((x.T @ y / count - mean) / spread, -1, 1)
-
-
-@compiled
-def chosen_correlation(
-    first: np.ndarray, second: np.ndarray, chosen: np.ndarray, min_days: int
-) -> np.ndarray:
-    """The same between row i of `first` `(series, day)` and rows `chosen[i]` of `second`."""
-    r = np.full(chosen.shape, np.nan)
-    for i, k in np.ndindex(chosen.shape):
-        n = sx = sy = sxx = syy = sxy = 0.0
-        one, other = first[i], second[chosen[i, k]]
-        for t in range(len(one)):
-            both = not np.isnan(one[t] + other[t])
-            x, y = (one[t], other[t]) if both else (0.0, 0.0)
-            n, sx, sy = n + both, sx + x, sy + y
-            sxx, syy, sxy = sxx + x * x, syy + y * y, sxy + x * y
-        vx, vy = sxx / n - (sx / n) ** 2, syy / n - (sy / n) ** 2
-        if n >= min_days and min(vx, vy) > _CONSTANT:
-            r[i, k] = min(max((sxy / n - sx * sy / n**2) / np.sqrt(vx * vy), -1.0), 1.0)
-    return r
 
 
 def paired_correlation(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -6,9 +6,10 @@ partners. With all pairs, that is the correlation matrix.
 
 import numpy as np
 
+from wgenlib.compiled import compiled
 from wgenlib.generators.multisite import neighbours
 from wgenlib.stats import latent
-from wgenlib.stats.correlation import chosen_correlation, fill_by_block, pairwise_correlation
+from wgenlib.stats.correlation import CONSTANT, fill_by_block, pairwise_correlation
 
 # Up to here, whole matrices cost little more than near pairs do; but they grow with the cube.
 MOST_FOR_ALL_PAIRS = 150
@@ -107,3 +108,23 @@ def pairs_for(fields: list[np.ndarray]) -> AllPairs:
     """The pairs that suit a network; `fields` holds each quantity's record, rain's first."""
     stations = fields[0].shape[1]
     return AllPairs(stations) if stations <= MOST_FOR_ALL_PAIRS else NearPairs(fields)
+
+
+@compiled
+def chosen_correlation(
+    first: np.ndarray, second: np.ndarray, chosen: np.ndarray, min_days: int
+) -> np.ndarray:
+    """`pairwise_correlation` of row i of `first` `(series, day)` with rows `chosen[i]` of `second`."""
+    r = np.full(chosen.shape, np.nan)
+    for i, k in np.ndindex(chosen.shape):
+        n = sx = sy = sxx = syy = sxy = 0.0
+        one, other = first[i], second[chosen[i, k]]
+        for t in range(len(one)):
+            both = not np.isnan(one[t] + other[t])
+            x, y = (one[t], other[t]) if both else (0.0, 0.0)
+            n, sx, sy = n + both, sx + x, sy + y
+            sxx, syy, sxy = sxx + x * x, syy + y * y, sxy + x * y
+        vx, vy = sxx / n - (sx / n) ** 2, syy / n - (sy / n) ** 2
+        if n >= min_days and min(vx, vy) > CONSTANT:
+            r[i, k] = min(max((sxy / n - sx * sy / n**2) / np.sqrt(vx * vy), -1.0), 1.0)
+    return r

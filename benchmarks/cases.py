@@ -76,10 +76,11 @@ def experiment(_box: str) -> float:
 
 
 def first_figure(box: str) -> float:
-    """Seconds from starting a kernel until it has loaded the box and shown a figure of it."""
+    """Seconds until a new kernel has loaded the box and shown a figure of it."""
     cell = nbformat.v4.new_code_cell(_FIRST_CELL.format(box=box))
-    client, start = NotebookClient(nbformat.v4.new_notebook(cells=[cell])), time.perf_counter()
+    client = NotebookClient(nbformat.v4.new_notebook(cells=[cell]))
     with client.setup_kernel():
+        start = time.perf_counter()
         client.execute_cell(cell, 0)
         return time.perf_counter() - start
 

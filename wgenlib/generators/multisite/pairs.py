@@ -114,7 +114,7 @@ def pairs_for(fields: list[np.ndarray]) -> AllPairs:
 def chosen_correlation(
     first: np.ndarray, second: np.ndarray, chosen: np.ndarray, min_days: int
 ) -> np.ndarray:
-    """`pairwise_correlation` of row i of `first` `(series, day)` with rows `chosen[i]` of `second`."""
+    """Like `pairwise_correlation`, of `first[i]` with `second[chosen[i]]`; both `(series, day)`."""
     r = np.full(chosen.shape, np.nan)
     for i, k in np.ndindex(chosen.shape):
         n = sx = sy = sxx = syy = sxy = 0.0

@@ -7,6 +7,8 @@ from typing import Any
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
+_OBJECTS_PER_SWEEP = 50_000  # At Python's 700, figures keep the garbage collector busy.
+
 
 class OwnPythonKernel(AsyncKernelManager):
     """Starts the Python that is running now, whatever other kernels the user has installed."""
@@ -30,6 +32,7 @@ def clear(table_folder: str, remember: bool) -> None:
     Widget.close_all()
     get_ipython().reset()
     gc.collect()
+    gc.set_threshold(_OBJECTS_PER_SWEEP)
     os.environ["WGEN_TABLE_FOLDER"] = table_folder
     if remember:
         switch_on()

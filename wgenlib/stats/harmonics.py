@@ -81,10 +81,15 @@ def smooth_months(monthly: np.ndarray, axis: int = 0) -> np.ndarray:
     return (np.roll(monthly, 1, axis) + 2 * monthly + np.roll(monthly, -1, axis)) / 4
 
 
-def daily_from_monthly(means: ArrayLike) -> np.ndarray:
-    """A continuous cycle `(366, ...)` whose monthly means are exactly `means` `(12, ...)`."""
+@cache
+def _month_spreading() -> np.ndarray:
     middles = _month_averaging() @ np.arange(366)
     tents = np.column_stack(
         [np.interp(np.arange(366), middles, unit, period=YEAR_DAYS) for unit in np.eye(12)]
     )
-    return np.tensordot(tents @ np.linalg.inv(_month_averaging() @ tents), np.asarray(means), 1)
+    return tents @ np.linalg.inv(_month_averaging() @ tents)
+
+
+def daily_from_monthly(means: ArrayLike) -> np.ndarray:
+    """A continuous cycle `(366, ...)` whose monthly means are exactly `means` `(12, ...)`."""
+    return np.tensordot(_month_spreading(), np.asarray(means), 1)

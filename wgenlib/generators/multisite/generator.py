@@ -86,7 +86,7 @@ class Multisite(Generator):
         p = self.parameters
         rain = RainTables.of_model(p)
         tables = {
-            str(name): [np.array(p[part][:, q], order="C") for part in ("curve", "offset", "scale")]
+            str(name): [p[part].values[:, q].copy() for part in ("curve", "offset", "scale")]
             for q, name in enumerate(p["quantity"].values)
         }
         top = top_of_atmosphere(p.lat.values)

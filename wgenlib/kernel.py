@@ -26,7 +26,7 @@ def clear(table_folder: str, remember: bool) -> None:
     from IPython import get_ipython
     from ipywidgets import Widget
 
-    from wgenlib.stats.remember import switch_on
+    from wgenlib.remember import switch_on
 
     plt.close("all")
     Widget.close_all()

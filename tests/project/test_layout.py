@@ -18,6 +18,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 # Each may import only those before it.
 ORDER = [
     *("_moved", "errors", "compiled", "days", "solar", "weather", "model", "scenario"),
+    "remember",
     *(
         "stats",
         "screening",

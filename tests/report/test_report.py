@@ -99,7 +99,7 @@ def trial_lessons(tmp_path, *codes):
 def test_lessons_share_a_kernel_until_one_fails_but_no_names(tmp_path, monkeypatch, fresh):
     monkeypatch.setenv("WGEN_FRESH_KERNELS", fresh)
     code = """import os
-from wgenlib.stats import remember
+from wgenlib import remember
 print(os.getpid(), "left" in dir(), remember._kept is None, os.environ["WGEN_TABLE_FOLDER"][-2:])
 left = 1
 """

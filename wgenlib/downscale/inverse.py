@@ -15,8 +15,8 @@ from wgenlib.downscale.regression import (
     regress_amplitudes,
 )
 from wgenlib.errors import InputError
+from wgenlib.remember import remembered
 from wgenlib.screening import screen_weather
-from wgenlib.stats.remember import remembered
 from wgenlib.weather import (
     TRACE_MM,
     fittable_stations,

@@ -23,7 +23,7 @@ from wgenlib.io.formats.stations import StationList
 from wgenlib.io.netcdf import is_netcdf
 from wgenlib.io.options import ReadOptions, remedy
 from wgenlib.io.reading import Reading
-from wgenlib.stats.remember import remembered
+from wgenlib.remember import remembered
 
 # The first pattern found in a file's first lines wins. Anything else is tried as a table.
 _TEXT_FORMATS: dict[str, Callable[[str, str, str, ReadOptions], Reading]] = {

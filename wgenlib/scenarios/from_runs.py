@@ -9,12 +9,12 @@ from wgenlib.days import Days
 from wgenlib.errors import InputError, require_whole
 from wgenlib.generators.wilks1986.box import BoxGenerator
 from wgenlib.generators.wilks1986.box_fit import TEMPERATURES
+from wgenlib.remember import remembered
 from wgenlib.scenario import Scenario
 from wgenlib.scenarios.monthly import monthly_changes, weights_of
 from wgenlib.scenarios.significant import significant_changes
 from wgenlib.stats.harmonics import harmonic_basis
 from wgenlib.stats.regression import fit_linear
-from wgenlib.stats.remember import remembered
 from wgenlib.weather import notes_of, period_of, require_record, with_notes
 
 Runs = xr.Dataset | Sequence[xr.Dataset]

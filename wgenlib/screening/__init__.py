@@ -12,10 +12,10 @@ import numpy as np
 import xarray as xr
 
 from wgenlib.days import Days
+from wgenlib.remember import remembered
 from wgenlib.screening import copies, limits, outliers
 from wgenlib.screening.doubts import doubts_about
 from wgenlib.screening.limits import POSSIBLE, RAIN_ROUNDING_MM, Fault
-from wgenlib.stats.remember import remembered
 from wgenlib.weather import with_notes
 
 __all__ = ["POSSIBLE", "RAIN_ROUNDING_MM", "doubts_about", "find_faults", "screen_weather"]

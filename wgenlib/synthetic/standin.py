@@ -13,10 +13,10 @@ from wgenlib.builtin.thesis import THESIS_BOXES, published_autoregression, thesi
 from wgenlib.days import MONTH_LENGTHS, Days
 from wgenlib.downscale.average import station_weights
 from wgenlib.io.bundled import published_table
+from wgenlib.remember import remembered
 from wgenlib.stats.autoregression import red_noise
 from wgenlib.stats.distance import distances_km
 from wgenlib.stats.harmonics import daily_from_monthly
-from wgenlib.stats.remember import remembered
 from wgenlib.weather import TRACE_MM, make_weather
 
 _LOCAL_RANGE_KM = 400.0  # How far a station's departure from the box is shared,

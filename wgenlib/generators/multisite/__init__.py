@@ -1,4 +1,7 @@
-"""The multi-site generator. Start at `generator`; then `quantities`, `amounts` and `hidden`."""
+"""The multi-site generator. Start at `generator`; then `quantities`, `amounts` and `hidden`.
+
+`pairs` and `neighbours` matter only to large networks.
+"""
 
 from wgenlib.generators.multisite.generator import Multisite
 

@@ -15,9 +15,9 @@ from wgenlib.generators import radiation
 from wgenlib.generators.base import Generator, Simulator, record_attributes
 from wgenlib.generators.multisite.inverse import RepairedInverse, with_thermometers
 from wgenlib.generators.wilks1986.box import BoxGenerator
+from wgenlib.remember import remembered
 from wgenlib.scenario import Scenario
 from wgenlib.screening import screen_weather
-from wgenlib.stats.remember import remembered
 from wgenlib.weather import (
     fittable_stations,
     require_record,

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from xarray.testing import assert_identical
 
-from wgenlib import Wilks1986, load_box, write_weather
-from wgenlib.stats import remember
+from wgenlib import Wilks1986, load_box, remember, write_weather
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 A few stations far apart, the frame, get the usual autoregression. Every other station then takes
 its turn, the loneliest first, and is made from its partners: the stations most like it among those
-already made (Vecchia, 1988). What they cannot explain is its own small autoregression:
+already made (a Vecchia approximation). What they cannot explain is its own small autoregression:
 
     z[t] = B z_partners[t] + u[t]
     u[t] = P u[t-1] + noise[t]

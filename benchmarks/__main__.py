@@ -11,7 +11,7 @@ import nbformat
 import pandas as pd
 
 from benchmarks.measuring import Rows, against, case, network, reports, wgen, within
-from benchmarks.release import release
+from benchmarks.release import networks, waiting
 from validation.markdown import fill_page, markdown_table
 from wgenlib.io.limits import MAX_STATIONS
 
@@ -119,7 +119,8 @@ if __name__ == "__main__":
         "speed": speed,
         "report": report,
         "assessment": assessment,
-        "release": release,
+        "waiting": waiting,
+        "networks": networks,
         "scale": scale,
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,6 +1,7 @@
 """The same work in this checkout and in the first release, which git unpacks beside it."""
 
 import subprocess
+from functools import cache
 from pathlib import Path
 from statistics import median
 
@@ -8,15 +9,21 @@ from benchmarks.measuring import ROOT, Rows, case, network, reports, verdict_of,
 
 RELEASE = "a98c69a"
 _STARTS = 5
+_HEADER = "Work", "Now", "Against", "Ratio", "Target", "Aim", ""
 
 
-def release(box: str, work: Path) -> Rows:
-    yield "Work", "Now", "Against", "Ratio", "Target", "Aim", ""
+@cache
+def _unpacked(work: Path) -> Path:
     old = work / RELEASE
     subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, old], check=True)
     product = "wgenlib", "data", "notebooks"  # Without its own benchmarks.
     subprocess.run(["git", "-C", old, "checkout", "--quiet", RELEASE, *product], check=True)
+    return old
 
+
+def waiting(box: str, work: Path) -> Rows:
+    yield _HEADER
+    old = _unpacked(work)
     for label, data in (("Box 1", "1"), ("the box", box)):
         # In turn, so that both meet the same load. The median passes over the run that compiles.
         times = [
@@ -29,6 +36,10 @@ def release(box: str, work: Path) -> Rows:
     yield _row("The whole report", now[1], then[1], 1, 1 / 2)
     yield _row("The same on a first run, compiling", now[0], then[0], 1, 1 / 2)
 
+
+def networks(box: str, work: Path) -> Rows:
+    yield _HEADER
+    old = _unpacked(work)
     for label, name in (("the box", "generation"), ("one site", "single")):
         costs = [1e6 / case(f"{name}:multisite", box, checkout) for checkout in (ROOT, old)]
         yield _row(f"Generating a million station-years at {label}", *costs, 1.5)
@@ -36,7 +47,8 @@ def release(box: str, work: Path) -> Rows:
     def fit(data: Path | str, name: str, checkout: Path = ROOT) -> tuple[float, float]:
         return wgen("fit", data, "-o", work / name, checkout=checkout)
 
-    fit(box, "small.nc", old)  # Compiles.
+    fit(box, "small.nc", old)  # These three compile.
+    fit(network("copies:5", box, work), "fivefold.nc")
     fit(box, "small.nc")
     tenfold = network("copies:10", box, work)
     now, then = fit(tenfold, "tenfold.nc"), fit(tenfold, "old.nc", old)

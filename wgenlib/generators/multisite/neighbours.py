@@ -120,16 +120,19 @@ def fit_process(
 
 def _regression(among: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """B, and the covariance that it explains, for partners whose own covariance is `among`."""
-    ridge = _RIDGE * (1 - np.max(wanted**2, axis=1)) + _LEAST_RIDGE
+    among = np.array(among, float, order="C")
+    b = np.array([_weights(among, row) for row in np.array(wanted, order="C")])
+    return b, b @ among @ b.T
+
+
+@compiled
+def _weights(among: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    ridge = _RIDGE * (1 - np.max(wanted**2)) + _LEAST_RIDGE
     while True:
-        normal = among + ridge[:, None, None] * np.eye(len(among))
-        b = np.linalg.solve(normal, wanted[..., None])[..., 0]
-        explained = b @ among @ b.T
-        # Estimates made pair by pair can ask for more than all of the variance.
-        too_much = np.diag(explained) > _MOST_EXPLAINED
-        if not too_much.any():
-            return b, explained
-        ridge[too_much] *= 2
+        b = np.linalg.solve(among + ridge * np.eye(len(among)), wanted)
+        if b @ among @ b <= _MOST_EXPLAINED:
+            return b
+        ridge *= 2  # Estimates made pair by pair can ask for more than all of the variance.
 
 
 def _own_process(same_day: np.ndarray, next_day: np.ndarray, days: int) -> latent.Process:

@@ -6,15 +6,20 @@ import xarray as xr
 from wgenlib.days import MONTH_LENGTHS, Days
 from wgenlib.generators.multisite import amounts
 from wgenlib.generators.multisite.hidden import hidden_process
-from wgenlib.generators.multisite.pairs import AllPairs
+from wgenlib.generators.multisite.pairs import MOST_FOR_ALL_PAIRS, AllPairs
 from wgenlib.generators.multisite.quantities import Quantity
 from wgenlib.stats import variability
 from wgenlib.stats.marginals import WET_MM
 from wgenlib.weather import is_wet
 
 _YEARS = 300
+_YEARS_IF_LARGE = 90  # Still three times a usual record, and their cost grows with the stations.
 _SPELL_TOLERANCE = 0.04
 _CORES, USUAL_CORE = (1.0, 1.5, 2.0, 3.0), 2.0
+
+
+def _years(stations: int) -> int:
+    return _YEARS if stations <= MOST_FOR_ALL_PAIRS else _YEARS_IF_LARGE
 
 
 def storm_core(
@@ -36,10 +41,11 @@ def storm_core(
     trials = [amounts.RainTables.of(rain.curves, wet_share, core) for core in _CORES]
     terms = [amounts.rain_terms(tables, power=0.5) for tables in trials]
     rng = np.random.default_rng(0)
-    wettest = np.zeros((len(trials), _YEARS))
+    years = _years(wet_share.shape[1])
+    wettest = np.zeros((len(trials), years))
     reported, usable = np.isfinite(rain.series), np.isfinite(average[:, 0])
     for m, length in enumerate(MONTH_LENGTHS.astype(int)):
-        z, white, e = rng.standard_normal((3, _YEARS * length, len(seen[m])), np.float32)
+        z, white, e = rng.standard_normal((3, years * length, len(seen[m])), np.float32)
         z, e = (
             pairs.correlated(z, storm[m]),
             pairs.correlated(e, amounts.luck_correlation(storm[m])),
@@ -51,7 +57,7 @@ def storm_core(
             g = pairs.correlated(white, generosity)
             made = amounts.rain_field(tables, np.full(len(z), m), z, g, e)
             made = made.mean(axis=1, where=reporting)
-            np.maximum(maxima, made.reshape(_YEARS, length).max(axis=1), out=maxima)
+            np.maximum(maxima, made.reshape(years, length).max(axis=1), out=maxima)
     return float(np.interp(target, np.maximum.accumulate(wettest.mean(axis=1)), _CORES))
 
 
@@ -65,7 +71,7 @@ def dry_spells_are_short(
         return False
     advance, spells = hidden_process(p, np.random.default_rng(0)), []
     span = days.year[-1] - days.year[0] + 1
-    for repeat in range(-(-_YEARS // span)):
+    for repeat in range(-(-_years(rain.shape[1]) // span)):
         trial = Days.whole_years(days.year[0] + repeat * span, span)
         dry = advance(trial)[0][:, 0] <= threshold[trial.month]
         gaps = variability.repeated_gaps(np.isfinite(rain), days, trial)

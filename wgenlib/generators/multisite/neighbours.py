@@ -201,7 +201,9 @@ def spread(
         m, days = month[first], 1
         while days < min(_BLOCK_DAYS, len(z) - first) and month[first + days] == m:
             days += 1
-        for t in range(days):  # With days last, the processor takes many at once.
+        # With days last, the processor takes many at once; an odd few it would take one by one.
+        block[:], padded = 0, (days + 15) // 16 * 16
+        for t in range(days):
             for q in range(count):
                 for j in range(stations):
                     block[q, j, t] = z[first + t, q, j]
@@ -212,7 +214,7 @@ def spread(
                     partner = partners[j, slot]
                     for q in range(count):
                         weight = weights[m, j, q, k, slot]
-                        for t in range(days):
+                        for t in range(padded):
                             new[q, t] += weight * block[k, partner, t]
             for q in range(count):
                 for t in range(_BLOCK_DAYS):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from scipy import stats
 
 from wgenlib.assessment.plan import STRETCH_YEARS
 from wgenlib.assessment.work import Arrays
@@ -68,7 +69,8 @@ class Spread(NamedTuple):
     def by_place(cls, members: np.ndarray, no_change: float) -> list["Spread"]:
         """One for each place along the last axis."""
         means = _model_means(members)
-        middle, pooled = _middle_fifth(means), members.reshape(-1, members.shape[-1])
+        # The median alone would carry one model's luck with the weather.
+        middle, pooled = stats.trim_mean(means, 0.4), members.reshape(-1, members.shape[-1])
         low, high = np.quantile(pooled, RANGE, axis=0)
         agree = np.sum(np.sign(means - no_change) == np.sign(middle - no_change), axis=0)
         below = np.mean(pooled < no_change, axis=0)
@@ -84,12 +86,6 @@ def _model_means(members: np.ndarray) -> np.ndarray:
     """`(model, place)`. One model's redrawn runs can be lopsided, so their median stands for it."""
     runs = members.reshape(*members.shape[:2], -1, members.shape[-1])
     return np.median(runs.mean(axis=2), axis=1)
-
-
-def _middle_fifth(means: np.ndarray) -> np.ndarray:
-    """The median alone would carry one model's luck with the weather."""
-    cut = 2 * len(means) // 5
-    return np.sort(means, axis=0)[cut : len(means) - cut].mean(axis=0)
 
 
 def yearly(climate: Arrays, name: str) -> np.ndarray | None:
